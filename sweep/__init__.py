@@ -1,0 +1,48 @@
+"""The antenna cut-back factor of NBS Technical Note 330, at a point or over a grid.
+
+The names in `__all__` are the whole public interface; the subpackages are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sweep._version import __version__
+from sweep.errors import InputError, SweepError
+
+if TYPE_CHECKING:
+    from sweep.campaign.api import run
+    from sweep.lookup.api import Lookup
+    from sweep.physics.api import cutback, cutback_grid, fock
+    from sweep.store.dataset import open_store
+
+__all__ = [
+    "InputError",
+    "Lookup",
+    "SweepError",
+    "__version__",
+    "cutback",
+    "cutback_grid",
+    "fock",
+    "open_store",
+    "run",
+]
+
+# Imported on first use: the command line and the workers must start quickly.
+_HOMES = {
+    "Lookup": "sweep.lookup.api",
+    "cutback": "sweep.physics.api",
+    "cutback_grid": "sweep.physics.api",
+    "fock": "sweep.physics.api",
+    "open_store": "sweep.store.dataset",
+    "run": "sweep.campaign.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sweep' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

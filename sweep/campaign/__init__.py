@@ -1,0 +1,1 @@
+"""A spec becomes chunks and Dask tasks; the driver sees them through."""

@@ -1,0 +1,1 @@
+"""A file as typed becomes one validated, immutable spec in SI units."""

@@ -1,0 +1,1 @@
+"""The Zarr layout, what is done, who may write, and checked reading."""
