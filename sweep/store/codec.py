@@ -1,0 +1,139 @@
+"""Chunks and shards as bytes, by the Zarr v3 specification.
+
+They are encoded here, not by zarr-python, because a shard must stream to disk within a worker's
+memory, and the ledger needs each object's checksum.
+"""
+
+import struct
+from typing import Any, NamedTuple
+
+import google_crc32c
+import numpy as np
+from numpy.typing import NDArray
+
+from sweep.config.spec import Output
+from sweep.store.backend import Bytes, Write
+from sweep.store.layout import Layout
+
+CHECKSUM_BYTES = 4
+_EMPTY_SLOT = 2**64 - 1
+_BLOSC_LEVEL = 1
+_RAW = {"name": "bytes", "configuration": {"endian": "little"}}
+CRC32C = {"name": "crc32c"}
+PLAIN_CODECS = [_RAW, CRC32C]
+
+
+class Fingerprint(NamedTuple):
+    """What the ledger remembers of one stored object."""
+
+    size: int
+    digest: int
+
+
+class Slot(NamedTuple):
+    span: tuple[int, int]
+    checksum: int
+
+
+def checksum(data: Bytes) -> int:
+    return int(google_crc32c.value(data))
+
+
+def sealed(data: bytes) -> bytes:
+    return data + struct.pack("<I", checksum(data))
+
+
+def unsealed(data: bytes, expected: int | None = None) -> NDArray[np.uint8] | None:
+    """What was sealed, without a copy; None if its checksum is wrong or not the expected one."""
+    if len(data) < CHECKSUM_BYTES:
+        return None
+    payload = np.frombuffer(data, np.uint8)[:-CHECKSUM_BYTES]
+    (stored,) = struct.unpack("<I", data[-CHECKSUM_BYTES:])
+    return payload if expected in (None, stored) and checksum(payload) == stored else None
+
+
+def codec_metadata(output: Output, layout: Layout) -> list[dict[str, Any]]:
+    """The `codecs` of a variable's zarr.json."""
+    codecs: list[dict[str, Any]] = list(PLAIN_CODECS)
+    if output.compression != "none":
+        blosc = {
+            "cname": output.compression,
+            "clevel": _BLOSC_LEVEL,
+            "shuffle": "shuffle",
+            "typesize": _dtype(output).itemsize,
+            "blocksize": 0,
+        }
+        codecs.insert(1, {"name": "blosc", "configuration": blosc})
+    if not layout.is_sharded:
+        return codecs
+    sharding = {
+        "chunk_shape": list(layout.chunk_shape),
+        "codecs": codecs,
+        "index_codecs": PLAIN_CODECS,
+        "index_location": "end",
+    }
+    return [{"name": "sharding_indexed", "configuration": sharding}]
+
+
+class BlockEncoder:
+    """Writes one variable's chunks of a block as they are computed."""
+
+    def __init__(self, write: Write, output: Output, layout: Layout) -> None:
+        self._write = write
+        self._output = output
+        self._layout = layout
+        self._size = 0
+        self._index = np.full((layout.slots, 2), _EMPTY_SLOT, "<u8")
+        self._checksums = np.zeros(layout.slots, "<u4")
+
+    def add(self, slot: int, values: NDArray[Any]) -> None:
+        payload = self._payload(values)
+        self._checksums[slot] = checksum(payload)
+        self._write(payload)
+        self._write(self._checksums[slot : slot + 1].tobytes())
+        self._index[slot] = self._size, len(payload) + CHECKSUM_BYTES
+        self._size += len(payload) + CHECKSUM_BYTES
+
+    def finish(self) -> Fingerprint:
+        if not self._layout.is_sharded:
+            return Fingerprint(self._size, int(self._checksums[0]))
+        # Two shards can have the same index. The chunks' checksums before it, in bytes that
+        # Zarr ignores, tie each chunk to the ledger without reading the whole shard.
+        tail = self._checksums.tobytes() + sealed(self._index.tobytes())
+        self._write(tail)
+        return Fingerprint(self._size + len(tail), checksum(tail))
+
+    def _payload(self, values: NDArray[Any]) -> Bytes:
+        dtype = _dtype(self._output)
+        if values.shape == self._layout.chunk_shape:
+            whole = np.ascontiguousarray(values, dtype)
+        else:  # Zarr stores an edge chunk at full size
+            whole = np.full(self._layout.chunk_shape, np.nan, dtype)
+            whole[tuple(map(slice, values.shape))] = values
+        if self._output.compression == "none":
+            return whole.reshape(-1).view(np.uint8)
+        from numcodecs import Blosc
+
+        return bytes(Blosc(self._output.compression, _BLOSC_LEVEL, Blosc.SHUFFLE).encode(whole))
+
+
+def shard_tail_bytes(layout: Layout) -> int:
+    return layout.slots * (CHECKSUM_BYTES + 16) + CHECKSUM_BYTES if layout.is_sharded else 0
+
+
+def shard_slot(tail: bytes, slot: int, layout: Layout) -> Slot:
+    (expected,) = struct.unpack_from("<I", tail, slot * CHECKSUM_BYTES)
+    start, size = struct.unpack_from("<QQ", tail, layout.slots * CHECKSUM_BYTES + slot * 16)
+    return Slot((start, start + size), expected)
+
+
+def decode_chunk(payload: NDArray[np.uint8], output: Output, layout: Layout) -> NDArray[Any]:
+    if output.compression != "none":
+        from numcodecs import Blosc
+
+        payload = np.frombuffer(Blosc().decode(payload), np.uint8)
+    return payload.view(_dtype(output)).reshape(layout.chunk_shape)
+
+
+def _dtype(output: Output) -> np.dtype[Any]:
+    return np.dtype(output.dtype).newbyteorder("<")

@@ -1,0 +1,40 @@
+"""A store's path or URL becomes a backend."""
+
+import os
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+from sweep.errors import InputError, MissingExtraError
+from sweep.store.backend import Backend
+from sweep.store.folder import FolderBackend
+
+Location = str | os.PathLike[str]
+
+_URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+):/")
+_BUCKET_SCHEMES = ("s3", "gs", "az", "abfs", "abfss")
+
+
+def open_backend(location: Location) -> Backend:
+    if not isinstance(location, str | os.PathLike):
+        raise InputError(f"store is a {type(location).__name__}: give a path or a URL.")
+    text = os.fspath(location)
+    if not text.strip() or "\0" in text:
+        raise InputError(f"store = {text!r} is no path: give one such as out/sweep.zarr.")
+    url = _URL.match(text)
+    if url is None:
+        return FolderBackend(Path(text).expanduser().resolve())
+    scheme = url[1].lower()
+    if scheme == "file":
+        return FolderBackend(Path(unquote(urlsplit(text).path)).resolve())
+    if scheme not in _BUCKET_SCHEMES or not text.startswith("//", len(scheme) + 1):
+        raise InputError(
+            f"A store's URL cannot start with {url[0]}: use a folder, or "
+            + ", ".join(f"{known}://" for known in _BUCKET_SCHEMES)
+            + "."
+        )
+    try:
+        from sweep.store.bucket import BucketBackend
+    except ImportError as error:
+        raise MissingExtraError.needed_for(f"A store at {scheme}://", "cloud") from error
+    return BucketBackend(text)

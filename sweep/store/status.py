@@ -1,0 +1,153 @@
+"""How a sweep is doing, from the store alone."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from sweep.config.spec import Spec
+from sweep.store.attempts import Attempt, latest_attempt
+from sweep.store.audit import audit
+from sweep.store.codec import CHECKSUM_BYTES, shard_tail_bytes
+from sweep.store.layout import Layout
+from sweep.store.ledger import DONE, FAILED
+from sweep.store.location import Location, open_backend
+from sweep.store.reader import Store, find_record, is_sweep_store, no_store
+from sweep.store.readable import span
+
+State = Literal["running", "interrupted", "failed", "complete"]
+
+_LISTED_FAILURES = 20
+
+
+@dataclass(frozen=True)
+class Failure:
+    chunk: str
+    ranges: dict[str, str]
+    error: str
+
+
+@dataclass(frozen=True)
+class Status:
+    """Its fields are the keys of `sweep status --json`."""
+
+    store: str
+    state: State
+    name: str = ""
+    chunks_total: int = 0
+    chunks_done: int = 0
+    chunks_failed: int = 0
+    points_total: int = 0
+    points_done: int = 0
+    bytes_written: int = 0
+    bytes_expected: int = 0
+    points_per_second: float | None = None  # of the running or the last attempt
+    seconds_left: float | None = None  # at that rate
+    workers: int = 0
+    driver: str | None = None
+    message: str = ""
+    resume_command: str | None = None
+    failures: list[Failure] = field(default_factory=list)  # the first twenty
+
+
+def read_status(location: Location) -> Status:
+    """Unlike `status_of`, this also notices files that went missing after the driver ended."""
+    backend = open_backend(location)
+    attempt = latest_attempt(backend)
+    record = find_record(backend)
+    is_live = attempt is not None and attempt.is_live
+    if record is None:
+        if not is_sweep_store(backend):
+            raise no_store(backend)
+        return Status(
+            backend.location,
+            "running" if is_live else "interrupted",
+            message="The store is not yet laid out.",
+            resume_command=None if is_live or attempt is None else attempt.command or None,
+        )
+    store = Store(backend, record)
+    if not is_live:
+        for block in audit(store):
+            store.ledger.mark_pending(block)  # in memory only
+    return status_of(store, attempt)
+
+
+def status_of(store: Store, attempt: Attempt | None) -> Status:
+    """Read `attempt` before the ledger, so that a run which ends in between shows as running."""
+    ledger, spec = store.ledger, store.spec
+    attempt = attempt or Attempt(0, outcome="interrupted")
+    state = _state(store, attempt)
+    points_done, written = ledger.points_done, int(ledger.sizes.sum())
+    expected = raw_bytes(spec, store.layout)
+    if spec.output.compression != "none" and points_done:
+        expected = written * spec.points // points_done
+    rate = attempt.points_per_second
+    is_stopped = state in ("interrupted", "failed")
+    return Status(
+        store.location,
+        state,
+        name=spec.name,
+        chunks_total=store.layout.chunk_count,
+        chunks_done=ledger.chunks(DONE),
+        chunks_failed=ledger.chunks(FAILED),
+        points_total=spec.points,
+        points_done=points_done,
+        bytes_written=written,
+        bytes_expected=expected,
+        points_per_second=rate,
+        seconds_left=(spec.points - points_done) / rate if rate else None,
+        workers=attempt.worker_count if state == "running" else 0,
+        driver=attempt.holder if attempt.token else None,
+        message=_message(store, attempt, state),
+        resume_command=_resume_command(store, attempt) if is_stopped else None,
+        failures=[failure(store, block) for block in sorted(ledger.errors)[:_LISTED_FAILURES]],
+    )
+
+
+def failure(store: Store, block: int) -> Failure:
+    mesh = store.spec.mesh(store.layout.block_region(block))
+    return Failure(
+        store.layout.block_name(block),
+        {axis: span(axis, float(v.min()), float(v.max())) for axis, v in mesh.items()},
+        store.ledger.errors.get(block, "Too many chunks failed to keep this one's error."),
+    )
+
+
+def raw_bytes(spec: Spec, layout: Layout) -> int:
+    """The size of all the variables, if not compressed."""
+    chunk = int(np.prod(layout.chunk_shape)) * np.dtype(spec.output.dtype).itemsize + CHECKSUM_BYTES
+    variable = layout.chunk_count * chunk + layout.block_count * shard_tail_bytes(layout)
+    return variable * len(spec.output.variables)
+
+
+def underflow_message(store: Store) -> str:
+    if not (count := store.ledger.underflows):
+        return ""
+    dtype = store.spec.output.dtype
+    return (
+        f"{count:,} deep-shadow amplitudes lie below {np.finfo(dtype).tiny:.1e}, the range of "
+        f"{dtype}, and are stored as 0 or with fewer digits. The variable amplitude_db (for a "
+        "path, path_amplitude_db) holds them in full; [output] variables selects it."
+    )
+
+
+def _state(store: Store, attempt: Attempt) -> State:
+    if attempt.is_live:
+        return "running"
+    if store.ledger.is_complete and store.record.finished:
+        return "complete"
+    return "failed" if attempt.outcome == "failed" else "interrupted"
+
+
+def _message(store: Store, attempt: Attempt, state: State) -> str:
+    if state == "complete":
+        return underflow_message(store)
+    if state != "interrupted":
+        return attempt.message
+    if attempt.outcome == "complete":
+        return "Files of the finished store are missing or damaged."
+    return "The driver was stopped." if attempt.outcome else "The driver died or was killed."
+
+
+def _resume_command(store: Store, attempt: Attempt) -> str:
+    return attempt.command or store.repair_command
