@@ -18,8 +18,8 @@ from sweep.store.layout import Layout
 CHECKSUM_BYTES = 4
 _EMPTY_SLOT = 2**64 - 1
 _BLOSC_LEVEL = 1
-_RAW = {"name": "bytes", "configuration": {"endian": "little"}}
-CRC32C = {"name": "crc32c"}
+_RAW: dict[str, Any] = {"name": "bytes", "configuration": {"endian": "little"}}
+CRC32C: dict[str, Any] = {"name": "crc32c"}
 PLAIN_CODECS = [_RAW, CRC32C]
 
 

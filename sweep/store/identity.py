@@ -9,7 +9,7 @@ import numpy as np
 from sweep.config.spec import Spec
 from sweep.physics.domain import FloatArray
 from sweep.physics.options import SOLVER_VERSION
-from sweep.store.readable import counted, quantity
+from sweep.store.readable import counted, quantity, span
 from sweep.store.record import Record
 
 
@@ -74,5 +74,4 @@ def _axis_difference(name: str, stored: FloatArray, asked: FloatArray) -> str:
 
 
 def _outline(name: str, values: FloatArray) -> str:
-    ends = f"{quantity(name, values[0])} to {quantity(name, values[-1])}"
-    return f"{counted(len(values), 'value')} ({ends if len(values) > 1 else quantity(name, values[0])})"
+    return f"{counted(len(values), 'value')} ({span(name, values[0], values[-1])})"

@@ -19,7 +19,7 @@ from sweep.store.codec import CRC32C, PLAIN_CODECS, codec_metadata, sealed
 from sweep.store.record import Record
 
 _GROUP = {"zarr_format": 3, "node_type": "group"}
-_TEXT_CODECS = [{"name": "vlen-utf8", "configuration": {}}, CRC32C]
+_TEXT_CODECS: list[dict[str, Any]] = [{"name": "vlen-utf8", "configuration": {}}, CRC32C]
 _FILL_VALUES = {"float64": "NaN", "float32": "NaN", "int64": -1, "string": ""}
 
 

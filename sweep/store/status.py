@@ -12,8 +12,8 @@ from sweep.store.codec import CHECKSUM_BYTES, shard_tail_bytes
 from sweep.store.layout import Layout
 from sweep.store.ledger import DONE, FAILED
 from sweep.store.location import Location, open_backend
-from sweep.store.reader import Store, find_record, is_sweep_store, no_store
 from sweep.store.readable import span
+from sweep.store.reader import Store, find_record, is_sweep_store, no_store
 
 State = Literal["running", "interrupted", "failed", "complete"]
 

@@ -1,0 +1,114 @@
+"""Which workers there are, and which of them may compute."""
+
+import asyncio
+import uuid
+from collections.abc import Callable
+from concurrent import futures
+from typing import Any
+
+from distributed import Client, Future
+
+from sweep.campaign.task import Assignment, check_worker
+from sweep.errors import ClusterError, SweepError
+
+_ANSWER_SECONDS = 10
+
+
+def outcome_of(future: "Future[Any]", client: Client) -> "futures.Future[Any]":
+    """Fetch in the client's event loop, so that one unreachable worker cannot block the driver."""
+
+    async def fetch() -> Any:
+        try:
+            return await future
+        except asyncio.CancelledError as error:
+            raise ClusterError("Dask cancelled the task.") from error
+
+    return asyncio.run_coroutine_threadsafe(fetch(), client.loop.asyncio_loop)
+
+
+def describe(error: BaseException) -> str:
+    return str(error) if isinstance(error, SweepError) else f"{type(error).__name__}: {error}"
+
+
+class Roster:
+    """Each worker is checked as it joins: it must run the same solver and see the same store."""
+
+    def __init__(self, client: Client, assignment: Assignment, notify: Callable[[str], None]):
+        self._client = client
+        self._assignment = assignment
+        self._notify = notify
+        self._checks: dict[str, tuple[Future[None], futures.Future[None]]] = {}
+        self.threads: dict[str, int] = {}  # of every worker present, by address
+        self.names: dict[str, str] = {}
+        self.approved: set[str] = set()
+        self.rejected: dict[str, str] = {}
+        self.scheduler_answers = True
+
+    @property
+    def is_checking(self) -> bool:
+        return bool(self._checks)
+
+    @property
+    def all_approved(self) -> bool:
+        return len(self.approved) == len(self.threads)
+
+    def refresh(self) -> None:
+        if self._client.status != "running" or self._client.scheduler is None:
+            raise ClusterError(
+                "The connection to the Dask scheduler is lost. What is done is kept: "
+                "run the same command again when the scheduler is back."
+            )
+        try:
+            self.threads = self._ask(self._client.scheduler.ncores_running)
+            if self.threads.keys() - self.names.keys():
+                workers = self._ask(self._client.scheduler.identity, n_workers=-1)["workers"]
+                self.names = {address: str(info["name"]) for address, info in workers.items()}
+        except OSError:  # a timeout is one too
+            self.scheduler_answers = False
+            return
+        self.scheduler_answers = True
+        self.approved &= self.threads.keys()
+        self.rejected = {a: why for a, why in self.rejected.items() if a in self.threads}
+        for address in self.threads.keys() - self.approved - self.rejected.keys():
+            if address not in self._checks:
+                self._start_check(address)
+        self._collect_checks()
+
+    def close(self) -> None:
+        for address in list(self._checks):
+            self._end_check(address)
+
+    def _ask(self, question: Callable[..., Any], **arguments: Any) -> Any:
+        return self._client.sync(question, callback_timeout=_ANSWER_SECONDS, **arguments)
+
+    def _start_check(self, address: str) -> None:
+        key = f"check_worker-{uuid.uuid4().hex}"
+        future = self._client.submit(
+            check_worker, self._assignment, key=key, workers=[address], priority=1
+        )
+        self._checks[address] = future, outcome_of(future, self._client)
+
+    def _end_check(self, address: str) -> None:
+        future, outcome = self._checks.pop(address)
+        outcome.cancel()
+        future.release()
+
+    def _collect_checks(self) -> None:
+        for address, (_, outcome) in list(self._checks.items()):
+            if address not in self.threads:
+                self._end_check(address)
+            elif outcome.done():
+                if error := outcome.exception():
+                    self._reject(address, error)
+                else:
+                    self.approved.add(address)
+                self._end_check(address)
+
+    def _reject(self, address: str, error: BaseException) -> None:
+        cause = describe(error)
+        if not isinstance(error, SweepError):
+            cause += ". Install the same release of cutback-sweep on it and on the scheduler."
+        name = self.names.get(address, address)
+        worker = address if name == address else f"{name} ({address})"
+        self.rejected[address] = f"Worker {worker} cannot be used. {cause}"
+        self._notify(self.rejected[address])
