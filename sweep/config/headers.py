@@ -1,0 +1,65 @@
+"""What a CSV column's header says: an axis and its unit, or something else."""
+
+import re
+from typing import NamedTuple
+
+from sweep.config.names import AXIS_ALIASES, axis_name, closest, fold
+from sweep.config.units import unit_factor
+from sweep.errors import InputError
+
+_BRACKETED = re.compile(r"(.*?)[\s_,]*[\[({]\s*(?:in )?([^\[({]*?)\s*[\])}]")
+_BREAK = re.compile(r"[\s_]+in[\s_]+|[\s_,:/.-]+|(?<=[a-z])(?=[A-Z])")
+_MAX_LENGTH = 200
+_LOOKALIKES = {
+    **{name: axis for axis, aliases in AXIS_ALIASES.items() for name in (axis, *aliases)},
+    "range": "distance",
+    "path_length": "distance",
+}
+_ORDINARY_WORDS = {"weight", "weights", "right", "eight", "round", "instance", "sign", "rank"}
+
+
+class Heading(NamedTuple):
+    axis: str
+    unit: str | None  # as typed; in brackets it may be one that the axis does not have
+
+
+def read_heading(header: str) -> Heading | None:
+    """`distance [km]`, `distance (km)`, `distance_km`, `d / km` and the like."""
+    text = " ".join(header[:_MAX_LENGTH].split()).strip("#\ufeff' ")
+    if axis := axis_name(text):
+        return Heading(axis, None)
+    if (match := _BRACKETED.fullmatch(text)) and (axis := axis_name(match[1])):
+        is_remark = axis == "ground" or axis_name(match[2]) == axis
+        return Heading(axis, None if is_remark else match[2] or None)
+    for gap in _BREAK.finditer(text):
+        axis, unit = axis_name(text[: gap.start()]), text[gap.end() :]
+        if axis in ("sigma", "height", "frequency", "distance") and is_unit(axis, unit):
+            return Heading(axis, unit)
+    return None
+
+
+def is_unit(axis: str, text: str) -> bool:
+    try:
+        unit_factor(axis, text)
+    except InputError:
+        return False
+    return True
+
+
+def resembled_axis(header: str) -> str | None:
+    """The axis that a header which names none may have been meant for."""
+    text = header[:_MAX_LENGTH].strip()
+    words = [fold(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", text) if word]
+    if not words or words[0] == "label":
+        return None
+    long_names = [name for name in _LOOKALIKES if len(name) > 3]
+    for name in ("".join(words[:2]), words[0]):
+        if name in _ORDINARY_WORDS or len(name) < 3:
+            continue
+        if guess := closest(name, long_names, cutoff=0.8):
+            return _LOOKALIKES[guess]
+    # A symbol before something that is not its unit, as in `f_mHz` or `σ_MS_m`.
+    axis = axis_name(words[0])
+    if axis and len(words) > 1 and (not words[0].isascii() or len("".join(words[1:])) <= 3):
+        return axis
+    return None

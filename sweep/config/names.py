@@ -1,0 +1,46 @@
+"""Names as people type them: any letter case, Greek letters and short forms."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+AXIS_ALIASES = {
+    "sigma": ("σ", "conductivity", "ground_conductivity"),
+    "epsilon": (
+        *("ε", "ε₂", "ε_r", "eps", "eps2", "eps_r", "epsilon2", "epsilon_r"),
+        *("permittivity", "relative_permittivity", "dielectric_constant"),
+    ),
+    "alpha": ("α",),
+    "height": ("h", "ionosphere_height", "reflection_height"),
+    "frequency": ("f", "freq"),
+    "distance": ("d", "dist"),
+    "ground": ("grounds",),
+}
+
+
+def fold(text: str) -> str:
+    """Drop what does not tell names apart: case, subscripts, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_\-‐-―\u200b\ufeff]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+_AXES = {fold(alias): axis for axis, aliases in AXIS_ALIASES.items() for alias in (axis, *aliases)}
+
+
+def axis_name(text: str) -> str | None:
+    """The axis (or `ground`) that `text` names, if any."""
+    return _AXES.get(fold(text))
+
+
+def closest(text: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The choice that `text` most likely misspells or cuts short."""
+    typed = fold(text)[:100]
+    folded = {fold(choice): choice for choice in choices}
+    matches = get_close_matches(typed, folded, n=1, cutoff=cutoff)
+    matches = matches or [name for name in folded if typed and name.startswith(typed)]
+    return folded[matches[0]] if matches else None
+
+
+def either(choices: Iterable[str]) -> str:
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last
