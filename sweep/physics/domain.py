@@ -28,3 +28,6 @@ DOMAIN = {
     "distance": Quantity("distance along the ground", "m", 0.0, 4e7),
 }
 AXES = tuple(DOMAIN)
+
+EARTH_RADIUS = Quantity("earth radius", "m", 1e6, 1e8)
+MAX_HOP = 20

@@ -1,0 +1,106 @@
+"""ln|F| and Δ over arrays. Nothing here checks its input."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweep.physics import contour, residue
+from sweep.physics.direct import log_direct
+from sweep.physics.domain import ComplexArray, FloatArray
+from sweep.physics.flat import lit_cosine, log_flat
+from sweep.physics.options import SolverOptions
+from sweep.physics.panels import MIN_X
+from sweep.physics.scattered import log_scattered
+from sweep.physics.slabs import aligned, part, slabs
+from sweep.physics.tiles import MAX_ARG, MIN_ARG
+from sweep.physics.variables import fock_angle, fock_logs, fock_scale
+
+Logs = tuple[FloatArray, FloatArray]
+
+_BATCH = 2**17
+
+
+def evaluate_points(
+    sigma: FloatArray,
+    epsilon: FloatArray,
+    alpha: FloatArray,
+    height: FloatArray,
+    frequency: FloatArray,
+    distance: FloatArray,
+    options: SolverOptions,
+) -> Logs:
+    """ln|F| and Δ in the broadcast shape, each point on its own; NaN outside the method's range."""
+    function = partial(log_flat if options.method == "flat" else _at_points, options=options)
+    return _in_batches(function, sigma, epsilon, alpha, height, frequency, distance)
+
+
+def evaluate_mesh(
+    sigma: FloatArray,
+    epsilon: FloatArray,
+    alpha: FloatArray,
+    height: FloatArray,
+    frequency: FloatArray,
+    distance: FloatArray,
+    options: SolverOptions,
+) -> Logs:
+    """As `evaluate_points`, but sharing the work wherever the inputs broadcast."""
+    return evaluate_points(sigma, epsilon, alpha, height, frequency, distance, options)
+
+
+def log_fock(x: FloatArray, q: ComplexArray) -> Logs:
+    """ln|g| and Δ in the broadcast shape; NaN where `in_table` is false."""
+    return _in_batches(_fock_at_points, np.asarray(x, np.float64), np.asarray(q, np.complex128))
+
+
+def in_table(x: FloatArray, q: ComplexArray) -> NDArray[np.bool_]:
+    """Whether x ≥ −4095, and q is 0 or −165° ≤ arg q ≤ −40°."""
+    off_centre = np.abs(np.angle(q) - (MIN_ARG + MAX_ARG) / 2)
+    inside: NDArray[np.bool_] = (q == 0) | (off_centre <= (MAX_ARG - MIN_ARG) / 2 + 1e-12)
+    return inside & (x >= MIN_X) & np.isfinite(x) & np.isfinite(q)
+
+
+def in_range(
+    alpha: FloatArray,
+    height: FloatArray,
+    frequency: FloatArray,
+    distance: FloatArray,
+    options: SolverOptions,
+) -> NDArray[np.bool_]:
+    """False where the method gives NaN."""
+    x = fock_scale(alpha, frequency, options) * fock_angle(alpha, height, distance, options)
+    inside = np.ones(np.shape(x), bool)
+    if options.method == "contour":
+        inside &= x <= contour.MAX_X
+    elif options.method == "residue":
+        inside &= x >= residue.MIN_X
+    elif options.method == "flat":
+        inside &= ~np.isnan(lit_cosine(alpha, height, distance, options))
+    return inside
+
+
+def _in_batches(function: Callable[..., Logs], *inputs: NDArray[Any]) -> Logs:
+    shape, arrays = aligned(*inputs)
+    log_amplitude, phase = np.empty(shape or 1), np.empty(shape or 1)
+    for region in slabs(phase.shape, _BATCH):
+        log_amplitude[region], phase[region] = function(*(part(a, region) for a in arrays))
+    return log_amplitude.reshape(shape), phase.reshape(shape)
+
+
+def _at_points(*inputs: FloatArray, options: SolverOptions) -> Logs:
+    x, log_q = np.broadcast_arrays(*fock_logs(*inputs, options))  # type: ignore[call-arg, arg-type]
+    if options.method in ("contour", "residue"):
+        logs = log_direct(options.method, x.reshape(-1, 1), np.exp(log_q).reshape(-1, 1))
+    else:
+        logs = log_scattered(x.ravel(), log_q.ravel())
+    return logs.real.reshape(x.shape), logs.imag.reshape(x.shape)
+
+
+def _fock_at_points(x: FloatArray, q: ComplexArray) -> Logs:
+    inside = in_table(x, q)
+    x, q = np.where(inside, x, 0), np.where(inside, q, 0)
+    log_q = np.log(np.maximum(np.abs(q), 1e-30)) + 1j * np.angle(q)
+    logs = log_scattered(x.ravel(), log_q.ravel()).reshape(x.shape)
+    return np.where(inside, logs.real, np.nan), np.where(inside, logs.imag, np.nan)

@@ -1,0 +1,80 @@
+"""From the six physical inputs to Fock's x and q."""
+
+import numpy as np
+
+from sweep.physics.domain import ComplexArray, FloatArray
+from sweep.physics.geometry import angle_past_horizon, incidence_cosine
+from sweep.physics.options import SolverOptions
+
+_LIGHT_SPEED = 299_792_458.0
+_MU_0 = 4e-7 * np.pi
+_AIR_REFRACTIVITY = 0.000338  # η₁ − 1
+_AIR_INDEX = 1 + _AIR_REFRACTIVITY
+
+
+def fock_variables(
+    sigma: FloatArray,
+    epsilon: FloatArray,
+    alpha: FloatArray,
+    height: FloatArray,
+    frequency: FloatArray,
+    distance: FloatArray,
+    options: SolverOptions,
+) -> tuple[FloatArray, ComplexArray]:
+    """x and q as the method uses them. Each has the shape of the inputs that it depends on."""
+    x, log_q = fock_logs(sigma, epsilon, alpha, height, frequency, distance, options)
+    return x, np.exp(log_q)
+
+
+def fock_logs(
+    sigma: FloatArray,
+    epsilon: FloatArray,
+    alpha: FloatArray,
+    height: FloatArray,
+    frequency: FloatArray,
+    distance: FloatArray,
+    options: SolverOptions,
+) -> tuple[FloatArray, ComplexArray]:
+    """x and ln q."""
+    scale = fock_scale(alpha, frequency, options)
+    angle = fock_angle(alpha, height, distance, options)
+    cosine = np.maximum(-angle, 0) if options.method == "uniform" else np.zeros(())
+    impedance = log_impedance(sigma, epsilon, frequency, cosine, options)
+    return scale * angle, impedance + (np.log(scale) - 0.5j * np.pi)
+
+
+def fock_scale(alpha: FloatArray, frequency: FloatArray, options: SolverOptions) -> FloatArray:
+    """m = (k₁a_e/2)^⅓."""
+    return np.cbrt(np.pi * _AIR_INDEX / _LIGHT_SPEED * options.earth_radius * frequency / alpha)
+
+
+def fock_angle(
+    alpha: FloatArray, height: FloatArray, distance: FloatArray, options: SolverOptions
+) -> FloatArray:
+    """x/m: θ′, or −cos τ on the lit side under `uniform`."""
+    angle = angle_past_horizon(alpha, height, distance, options)
+    if options.method == "uniform":
+        return np.where(angle < 0, -incidence_cosine(alpha, height, distance, options), angle)
+    return angle
+
+
+def log_impedance(
+    sigma: FloatArray,
+    epsilon: FloatArray,
+    frequency: FloatArray,
+    cosine: FloatArray,
+    options: SolverOptions,
+) -> ComplexArray:
+    """ln √(n² − sin²τ), less ln n² for vertical polarization: equations (7) and (14).
+
+    NumPy's real logarithm and arctangent are several times faster than its complex ones.
+    """
+    loss = sigma / frequency * (_MU_0 * _LIGHT_SPEED**2 / (2 * np.pi * _AIR_INDEX**2))
+    contrast = (epsilon - 1 - _AIR_REFRACTIVITY * (1 + _AIR_INDEX)) / _AIR_INDEX**2 + cosine**2
+    size, angle = np.log(contrast**2 + loss**2) / 4, np.arctan2(loss, contrast) / -2
+    if options.polarization == "vertical":
+        real = epsilon / _AIR_INDEX**2
+        size, angle = size - np.log(real**2 + loss**2) / 2, angle + np.arctan2(loss, real)
+    logs = np.empty(np.shape(size), np.complex128)
+    logs.real, logs.imag = size, angle
+    return logs
