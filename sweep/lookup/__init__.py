@@ -1,0 +1,1 @@
+"""Using a finished store: interpolation, tables to a tolerance, and export."""
