@@ -137,6 +137,7 @@ class _LocalConnection(Connection):
         return super().dask_dashboard if self._has_dashboard else None
 
     def tend(self, seconds_of_work: float | None) -> None:
+        assert self.client.cluster is not None
         scheduler = self.client.cluster.scheduler
         for i, process in enumerate(self._processes):
             if process.name in scheduler.aliases:

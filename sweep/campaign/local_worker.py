@@ -9,7 +9,7 @@ import threading
 
 
 def _exit_with_driver() -> None:
-    sys.stdin.buffer.raw.read()  # type: ignore[attr-defined]
+    os.read(sys.stdin.fileno(), 1)
     os._exit(0)
 
 

@@ -17,7 +17,7 @@ _PATH_AXES = {"height", "distance"}
 
 
 def plan_layout(spec: Spec) -> Layout:
-    chunk_shape = _chunk_shape(spec)
+    chunk_shape = plan_chunk_shape(spec)
     layout = Layout(spec.shape, chunk_shape, _chunks_per_block(spec, chunk_shape))
     if layout.block_count > MOST_BLOCKS:
         raise InputError(
@@ -27,7 +27,7 @@ def plan_layout(spec: Spec) -> Layout:
     return layout
 
 
-def _chunk_shape(spec: Spec) -> Position:
+def plan_chunk_shape(spec: Spec) -> Position:
     """At one α and frequency the kernel is a matrix product, grounds by paths: fill that first."""
     budget = spec.output.chunk_points
     inner_first = list(enumerate(spec.dimensions))[::-1]

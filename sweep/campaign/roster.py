@@ -23,7 +23,8 @@ def outcome_of(future: "Future[Any]", client: Client) -> "futures.Future[Any]":
         except asyncio.CancelledError as error:
             raise ClusterError("Dask cancelled the task.") from error
 
-    return asyncio.run_coroutine_threadsafe(fetch(), client.loop.asyncio_loop)
+    loop: Any = client.loop
+    return asyncio.run_coroutine_threadsafe(fetch(), loop.asyncio_loop)
 
 
 def describe(error: BaseException) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from sweep.campaign.values import mesh_values
-from sweep.config.spec import Spec
+from sweep.config.spec import Spec, Variable
 from sweep.errors import ClusterError, LockedError
 from sweep.physics.options import SOLVER_VERSION
 from sweep.store.attempts import LEASE_SECONDS, latest_attempt
@@ -68,7 +68,7 @@ def write_block(
 
 
 def _write_chunk(
-    spec: Spec, region: tuple[slice, ...], slot: int, encoders: Mapping[str, BlockEncoder]
+    spec: Spec, region: tuple[slice, ...], slot: int, encoders: Mapping[Variable, BlockEncoder]
 ) -> int:
     """Returns how many amplitudes are too small for the store's number type."""
     with one_blas_thread():

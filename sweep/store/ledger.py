@@ -20,7 +20,7 @@ from sweep.store.record import Record
 PENDING, DONE, FAILED = 0, 1, 2
 LEDGER_FOLDER = f"{BOOKKEEPING}/ledger"
 
-_PAGE_BLOCKS = 1024
+PAGE_BLOCKS = 1024
 _ERRORS_KEY = f"{LEDGER_FOLDER}/errors.json"
 _MOST_ERRORS = 1000
 _LONGEST_ERROR = 1000
@@ -85,7 +85,7 @@ class Ledger:
         versions = {entry.name: entry.version for entry in self._backend.entries(LEDGER_FOLDER)}
         changed = [
             page
-            for page in range(-(-len(self._rows) // _PAGE_BLOCKS))
+            for page in range(-(-len(self._rows) // PAGE_BLOCKS))
             if (version := versions.get(_name(page), "")) is None
             or version != self._versions.get(_name(page), "")
         ]
@@ -121,11 +121,11 @@ class Ledger:
 
     def _set(self, block: int, row: tuple[object, ...]) -> None:
         self._rows[block] = row
-        self._unsaved_pages.add(block // _PAGE_BLOCKS)
+        self._unsaved_pages.add(block // PAGE_BLOCKS)
         self._unsaved_errors |= self.errors.pop(block, None) is not None
 
     def _page(self, page: int) -> NDArray[np.uint8]:
-        return self._rows[page * _PAGE_BLOCKS : (page + 1) * _PAGE_BLOCKS].view(np.uint8)
+        return self._rows[page * PAGE_BLOCKS : (page + 1) * PAGE_BLOCKS].view(np.uint8)
 
     def _header(self, page: int) -> bytes:
         """A page from another store, or in another page's place, must not count."""

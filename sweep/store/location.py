@@ -12,10 +12,21 @@ from sweep.store.folder import FolderBackend
 Location = str | os.PathLike[str]
 
 _URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+):/")
-_BUCKET_SCHEMES = ("s3", "gs", "az", "abfs", "abfss")
+_BUCKET_PREFIXES = ("s3://", "gs://", "az://", "abfs://", "abfss://")
 
 
 def open_backend(location: Location) -> Backend:
+    if folder := folder_of(location):
+        return FolderBackend(folder)
+    try:
+        from sweep.store.bucket import BucketBackend
+    except ImportError as error:
+        raise MissingExtraError.needed_for("A store in object storage", "cloud") from error
+    return BucketBackend(os.fspath(location))
+
+
+def folder_of(location: Location) -> Path | None:
+    """The store's absolute path; None if it is in object storage."""
     if not isinstance(location, str | os.PathLike):
         raise InputError(f"store is a {type(location).__name__}: give a path or a URL.")
     text = os.fspath(location)
@@ -23,18 +34,11 @@ def open_backend(location: Location) -> Backend:
         raise InputError(f"store = {text!r} is no path: give one such as out/sweep.zarr.")
     url = _URL.match(text)
     if url is None:
-        return FolderBackend(Path(text).expanduser().resolve())
-    scheme = url[1].lower()
-    if scheme == "file":
-        return FolderBackend(Path(unquote(urlsplit(text).path)).resolve())
-    if scheme not in _BUCKET_SCHEMES or not text.startswith("//", len(scheme) + 1):
-        raise InputError(
-            f"A store's URL cannot start with {url[0]}: use a folder, or "
-            + ", ".join(f"{known}://" for known in _BUCKET_SCHEMES)
-            + "."
-        )
-    try:
-        from sweep.store.bucket import BucketBackend
-    except ImportError as error:
-        raise MissingExtraError.needed_for(f"A store at {scheme}://", "cloud") from error
-    return BucketBackend(text)
+        return Path(text).expanduser().resolve()
+    if url[1].lower() == "file":
+        return Path(unquote(urlsplit(text).path)).resolve()
+    if text.lower().startswith(_BUCKET_PREFIXES):
+        return None
+    raise InputError(
+        f"A store's URL cannot start with {url[0]}: use a folder, or {', '.join(_BUCKET_PREFIXES)}."
+    )

@@ -19,9 +19,7 @@ from sweep.store.record import Record, lost_record, read_record
 
 Indexer = slice | Sequence[int] | NDArray[np.integer[Any]]
 
-
-class MissingChunkError(DamagedStoreError):
-    """An object that the ledger lists is gone."""
+_KEPT_TAILS = 32
 
 
 class Store:
@@ -34,6 +32,7 @@ class Store:
         self.spec = record.spec
         self.layout = record.layout
         self.ledger = Ledger(backend, record)
+        self._tails: dict[tuple[str, int], bytes] = {}
 
     @classmethod
     def open(cls, location: Location) -> "Store":
@@ -94,10 +93,7 @@ class Store:
         size, digest = self.ledger.fingerprint(block, self.spec.output.variables.index(variable))
         span = None
         if self.layout.is_sharded:
-            tail = self._get(key, (size - shard_tail_bytes(self.layout), size))
-            if checksum(tail) != digest:
-                raise self.damaged(key)
-            span, digest = shard_slot(tail, slot, self.layout)
+            span, digest = shard_slot(self._shard_tail(key, size, digest), slot, self.layout)
         payload = unsealed(self._get(key, span), digest)
         if payload is None:
             raise self.damaged(key)
@@ -106,8 +102,18 @@ class Store:
     def damaged(self, key: str) -> DamagedStoreError:
         return DamagedStoreError(self._problem(key, "is damaged: it is not what was written"))
 
-    def missing(self, key: str) -> MissingChunkError:
-        return MissingChunkError(self._problem(key, "is missing"))
+    def missing(self, key: str) -> DamagedStoreError:
+        return DamagedStoreError(self._problem(key, "is missing"))
+
+    def _shard_tail(self, key: str, size: int, digest: int) -> bytes:
+        if (tail := self._tails.get((key, digest))) is None:
+            tail = self._get(key, (size - shard_tail_bytes(self.layout), size))
+            if checksum(tail) != digest:
+                raise self.damaged(key)
+            if len(self._tails) >= _KEPT_TAILS:
+                self._tails.clear()
+            self._tails[key, digest] = tail
+        return tail
 
     def _get(self, key: str, span: tuple[int, int] | None) -> bytes:
         data = self.backend.get(key, span)
