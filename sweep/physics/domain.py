@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 FloatArray = NDArray[np.float64]
 ComplexArray = NDArray[np.complex128]
+Logs = tuple[FloatArray, FloatArray]  # ln|F| and Δ
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,15 @@ from numpy.typing import NDArray
 
 from sweep.physics import contour, residue
 from sweep.physics.direct import log_direct
-from sweep.physics.domain import ComplexArray, FloatArray
+from sweep.physics.domain import ComplexArray, FloatArray, Logs
 from sweep.physics.flat import lit_cosine, log_flat
+from sweep.physics.mesh import log_mesh
 from sweep.physics.options import SolverOptions
 from sweep.physics.panels import MIN_X
-from sweep.physics.scattered import log_scattered
+from sweep.physics.scattered import BATCH, log_scattered
 from sweep.physics.slabs import aligned, part, slabs
 from sweep.physics.tiles import MAX_ARG, MIN_ARG
-from sweep.physics.variables import fock_angle, fock_logs, fock_scale
-
-Logs = tuple[FloatArray, FloatArray]
-
-_BATCH = 2**17
+from sweep.physics.variables import fock_angle, fock_log_q, fock_scale
 
 
 def evaluate_points(
@@ -47,7 +44,10 @@ def evaluate_mesh(
     options: SolverOptions,
 ) -> Logs:
     """As `evaluate_points`, but sharing the work wherever the inputs broadcast."""
-    return evaluate_points(sigma, epsilon, alpha, height, frequency, distance, options)
+    inputs = sigma, epsilon, alpha, height, frequency, distance
+    if options.method == "flat":
+        return evaluate_points(*inputs, options)
+    return log_mesh(inputs, options)
 
 
 def log_fock(x: FloatArray, q: ComplexArray) -> Logs:
@@ -84,13 +84,17 @@ def in_range(
 def _in_batches(function: Callable[..., Logs], *inputs: NDArray[Any]) -> Logs:
     shape, arrays = aligned(*inputs)
     log_amplitude, phase = np.empty(shape or 1), np.empty(shape or 1)
-    for region in slabs(phase.shape, _BATCH):
+    for region in slabs(phase.shape, BATCH):
         log_amplitude[region], phase[region] = function(*(part(a, region) for a in arrays))
     return log_amplitude.reshape(shape), phase.reshape(shape)
 
 
 def _at_points(*inputs: FloatArray, options: SolverOptions) -> Logs:
-    x, log_q = np.broadcast_arrays(*fock_logs(*inputs, options))  # type: ignore[call-arg, arg-type]
+    sigma, epsilon, alpha, height, frequency, distance = inputs
+    scale = fock_scale(alpha, frequency, options)
+    angle = fock_angle(alpha, height, distance, options)
+    log_q = fock_log_q(sigma, epsilon, frequency, scale, angle, options)
+    x, log_q = np.broadcast_arrays(scale * angle, log_q)
     if options.method in ("contour", "residue"):
         logs = log_direct(options.method, x.reshape(-1, 1), np.exp(log_q).reshape(-1, 1))
     else:

@@ -13,6 +13,7 @@ from sweep.physics.table import load_table
 from sweep.physics.tiles import Q_TERMS, TILES, locate_q, place_in_tile
 
 _Number = TypeVar("_Number", np.float64, np.complex128)
+BATCH = 2**17  # points to pass at once: enough to fill the cells, and a few megabytes
 _BLOCK = 2048  # points whose powers stay in the processor's cache
 
 

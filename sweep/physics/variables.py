@@ -22,25 +22,23 @@ def fock_variables(
     options: SolverOptions,
 ) -> tuple[FloatArray, ComplexArray]:
     """x and q as the method uses them. Each has the shape of the inputs that it depends on."""
-    x, log_q = fock_logs(sigma, epsilon, alpha, height, frequency, distance, options)
-    return x, np.exp(log_q)
-
-
-def fock_logs(
-    sigma: FloatArray,
-    epsilon: FloatArray,
-    alpha: FloatArray,
-    height: FloatArray,
-    frequency: FloatArray,
-    distance: FloatArray,
-    options: SolverOptions,
-) -> tuple[FloatArray, ComplexArray]:
-    """x and ln q."""
     scale = fock_scale(alpha, frequency, options)
     angle = fock_angle(alpha, height, distance, options)
+    return scale * angle, np.exp(fock_log_q(sigma, epsilon, frequency, scale, angle, options))
+
+
+def fock_log_q(
+    sigma: FloatArray,
+    epsilon: FloatArray,
+    frequency: FloatArray,
+    scale: FloatArray,
+    angle: FloatArray,
+    options: SolverOptions,
+) -> ComplexArray:
+    """ln q, from `fock_scale` and `fock_angle`. Only under `uniform` does the angle matter."""
     cosine = np.maximum(-angle, 0) if options.method == "uniform" else np.zeros(())
     impedance = log_impedance(sigma, epsilon, frequency, cosine, options)
-    return scale * angle, impedance + (np.log(scale) - 0.5j * np.pi)
+    return impedance + (np.log(scale) - 0.5j * np.pi)
 
 
 def fock_scale(alpha: FloatArray, frequency: FloatArray, options: SolverOptions) -> FloatArray:
