@@ -58,14 +58,15 @@ def as_numbers(name: str, value: object, dtype: type[np.inexact], wanted: str) -
         raise InputError(f"{name} carries a unit. Convert it, and give plain {wanted}.")
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked values. Drop or fill them, and give {wanted}.")
-    refusal = InputError(f"{name} = {brief(value)} is not numeric input. Give {wanted}.")
+    refusal = InputError(f"{name} = {brief(value)} is the wrong kind of value. Give {wanted}.")
     try:
         array = np.asarray(value)
         if array.dtype == object and all(type(item) in (int, float) for item in array.flat):
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
         raise refusal from None
-    if array.dtype.kind not in ("iufc" if dtype is np.complex128 else "iuf"):
+    hides_bool = isinstance(value, list | tuple) and bool in map(type, value)
+    if hides_bool or array.dtype.kind not in ("iufc" if dtype is np.complex128 else "iuf"):
         raise refusal
     with np.errstate(over="ignore"):
         return array.astype(dtype, order="C")

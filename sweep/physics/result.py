@@ -26,7 +26,8 @@ class Factor:
     def amplitude(self) -> FloatArray:
         """|F|. It underflows to 0 below about 1e-308, where `amplitude_db` still holds."""
         with np.errstate(under="ignore"):
-            return np.exp(self._log_amplitude)
+            amplitude: FloatArray = np.exp(self._log_amplitude)
+        return amplitude
 
     @cached_property
     def amplitude_db(self) -> FloatArray:
@@ -82,6 +83,7 @@ class Cutback(Factor):
         distance = horizon_distance(self._alpha, self._height, self._options)
         return np.broadcast_to(distance, self._phase.shape)[()]
 
+    @np.errstate(under="ignore")
     def _x(self) -> FloatArray:
         scale = fock_scale(self._alpha, self._frequency, self._options)
         return scale * fock_angle(self._alpha, self._height, self._distance, self._options)
