@@ -1,6 +1,6 @@
 """One axis of a config: a value, a range, a table of values with their unit, or a list of those."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -103,7 +103,7 @@ def _table_parts(
 
 
 def _read_range(name: str, table: dict[str, Any], unit: str | None) -> Range:
-    readers = {
+    readers: dict[str, Callable[[object], object]] = {
         "start": lambda value: exact_quantity(name, value, unit),
         "stop": lambda value: exact_quantity(name, value, unit),
         "step": lambda value: exact_step(name, value, unit),

@@ -59,7 +59,8 @@ def read_column(
             report(index, result)
             result = np.nan
         values[index] = result
-    return values + 0.0  # never −0
+    values[values == 0] = 0  # never −0
+    return values
 
 
 def _bare_numbers(cells: Sequence[str], factor: Decimal, decimal_marks: str) -> list[float] | float:

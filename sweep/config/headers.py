@@ -1,21 +1,24 @@
 """What a CSV column's header says: an axis and its unit, or something else."""
 
 import re
+from difflib import get_close_matches
 from typing import NamedTuple
 
-from sweep.config.names import AXIS_ALIASES, axis_name, closest, fold
+from sweep.config.names import AXIS_ALIASES, axis_name, fold
 from sweep.config.units import unit_factor
 from sweep.errors import InputError
 
 _BRACKETED = re.compile(r"(.*?)[\s_,]*[\[({]\s*(?:in )?([^\[({]*?)\s*[\])}]")
 _BREAK = re.compile(r"[\s_]+in[\s_]+|[\s_,:/.-]+|(?<=[a-z])(?=[A-Z])")
+_UNIT_LIKE = re.compile(r".?(hz|cs?|ms?|mi)")
 _MAX_LENGTH = 200
 _LOOKALIKES = {
-    **{name: axis for axis, aliases in AXIS_ALIASES.items() for name in (axis, *aliases)},
+    **{fold(name): axis for axis, aliases in AXIS_ALIASES.items() for name in (axis, *aliases)},
     "range": "distance",
-    "path_length": "distance",
+    "pathlength": "distance",
+    "cond": "sigma",
 }
-_ORDINARY_WORDS = {"weight", "weights", "right", "eight", "round", "instance", "sign", "rank"}
+_ORDINARY_WORDS = {"weight", "weights", "right", "eight", "round", "instance"}
 
 
 class Heading(NamedTuple):
@@ -26,9 +29,9 @@ class Heading(NamedTuple):
 def read_heading(header: str) -> Heading | None:
     """`distance [km]`, `distance (km)`, `distance_km`, `d / km` and the like."""
     text = " ".join(header[:_MAX_LENGTH].split()).strip("#\ufeff' ")
-    if axis := axis_name(text):
+    if axis := _named_axis(text):
         return Heading(axis, None)
-    if (match := _BRACKETED.fullmatch(text)) and (axis := axis_name(match[1])):
+    if (match := _BRACKETED.fullmatch(text)) and (axis := _named_axis(match[1])):
         is_remark = axis == "ground" or axis_name(match[2]) == axis
         return Heading(axis, None if is_remark else match[2] or None)
     for gap in _BREAK.finditer(text):
@@ -36,6 +39,13 @@ def read_heading(header: str) -> Heading | None:
         if axis in ("sigma", "height", "frequency", "distance") and is_unit(axis, unit):
             return Heading(axis, unit)
     return None
+
+
+def _named_axis(text: str) -> str | None:
+    """An axis's name, alone or followed by its symbol, as in `Height h`."""
+    name, _, symbol = text.rpartition(" ")
+    axis = axis_name(symbol)
+    return axis_name(text) or (axis if axis == axis_name(name) else None)
 
 
 def is_unit(axis: str, text: str) -> bool:
@@ -56,10 +66,9 @@ def resembled_axis(header: str) -> str | None:
     for name in ("".join(words[:2]), words[0]):
         if name in _ORDINARY_WORDS or len(name) < 3:
             continue
-        if guess := closest(name, long_names, cutoff=0.8):
-            return _LOOKALIKES[guess]
+        if guesses := get_close_matches(name, long_names, n=1, cutoff=0.8):
+            return _LOOKALIKES[guesses[0]]
     # A symbol before something that is not its unit, as in `f_mHz` or `σ_MS_m`.
-    axis = axis_name(words[0])
-    if axis and len(words) > 1 and (not words[0].isascii() or len("".join(words[1:])) <= 3):
-        return axis
+    if not words[0].isascii() or _UNIT_LIKE.fullmatch("".join(words[1:])):
+        return axis_name(words[0])
     return None

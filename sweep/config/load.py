@@ -65,7 +65,7 @@ def load_table_config(source: Source, overrides: Sequence[str] = ()) -> TableCon
     draft.check_one_ground("axes")
     draft.check_complete()
     ranges = {}
-    grounds = draft.sound.axes.ground
+    grounds = draft.sound.axes.ground or ()
     if len(grounds) > 1:
         draft.problems.add("axes.ground", "a table takes one. Give ranges of sigma and epsilon")
     elif grounds:

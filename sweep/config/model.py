@@ -1,6 +1,6 @@
 """The config's sections as pydantic models: they validate it, and give its JSON Schema."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Annotated, Any, Literal, get_args
 
@@ -21,10 +21,10 @@ from sweep.config.spec import (
 )
 from sweep.config.units import exact_quantity, whole_number
 from sweep.errors import InputError
+from sweep.physics.domain import MAX_HOP
 from sweep.physics.options import Geometry, Method, Polarization, SolverOptions
 
 Layout = Literal["reduced", "physical"]
-MAX_HOP = 20
 
 
 def _one_of(choices: object) -> BeforeValidator:
@@ -101,6 +101,13 @@ def _path(value: object) -> str | None:
 class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    @classmethod
+    def read_key(cls, key: str, value: object) -> Any:
+        try:
+            return getattr(cls.model_validate({key: value}), key)
+        except ValidationError as failure:
+            raise _cause(failure.errors()[0]) from None
+
 
 class AxesSection(_Section):
     """The values to sweep. Each axis is a value, a range, or a list of both."""
@@ -111,7 +118,7 @@ class AxesSection(_Section):
     height: Annotated[Axis | None, _axis("height")] = None
     frequency: Annotated[Axis | None, _axis("frequency")] = None
     distance: Annotated[Axis | None, _axis("distance")] = None
-    ground: Annotated[tuple[LabelledGround, ...], PlainValidator(read_grounds)] = ()
+    ground: Annotated[tuple[LabelledGround, ...] | None, PlainValidator(read_grounds)] = None
 
 
 class SolverSection(_Section):
@@ -182,6 +189,11 @@ def validate(tree: dict[str, Any], problems: Problems) -> ConfigFile:
         elif error["type"] == "model_type":
             problems.add(place, f"{shown(error['input'])} is not a table. Put keys under [{key}]")
         else:
-            problems.add_error(place, error.get("ctx", {}).get("error") or InputError(error["msg"]))
+            problems.add_error(place, _cause(error))
         (sound[section[0]] if section else sound).pop(key, None)
     return ConfigFile.model_validate(sound)
+
+
+def _cause(error: Mapping[str, Any]) -> InputError:
+    cause = error.get("ctx", {}).get("error")
+    return cause if isinstance(cause, InputError) else InputError(error["msg"])

@@ -11,6 +11,11 @@ from sweep.config.problems import shown
 from sweep.errors import InputError
 
 _MAX_LENGTH = 200
+# Full-width forms, the minus sign and the zero-width space. NFKC would also turn 10³ into 103.
+_TYPOGRAPHIC = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)} | {
+    0x2212: "-",
+    0x200B: "",
+}
 _NUMERAL = re.compile(
     r"([+-]?)([.,]?[0-9]+(?:[.,_'’ ][0-9]+)*(?:\.(?![.0-9]))?)([eE][+-]?[0-9]{1,3}(?![0-9]))?(.*)"
 )
@@ -60,5 +65,5 @@ def starts_with_number(text: str) -> bool:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    tidy = " ".join(text.replace("−", "-").replace("\u200b", "").split())
+    tidy = " ".join((text if text.isascii() else text.translate(_TYPOGRAPHIC)).split())
     return _NUMERAL.fullmatch(tidy) if len(tidy) <= _MAX_LENGTH else None

@@ -30,7 +30,8 @@ def apply_overrides(tree: dict[str, Any], overrides: Sequence[str], problems: Pr
             path: tuple[str, ...] = ()
             for part in key.split("."):
                 path += (canonical_key(part.strip("\"' "), keys_at(path)),)
-            value = normalise(_parse_value(text, path), path, problems)
+            value = parse_value(text, is_text=path[-1] in ("name", "store", "cases"))
+            value = normalise(value, path, problems)
             _set(tree, path, value, changed)
             changed.add(".".join(path))
     return changed
@@ -53,12 +54,13 @@ def _set(tree: dict[str, Any], path: tuple[str, ...], value: object, changed: se
     table[path[-1]] = value
 
 
-def _parse_value(text: str, path: tuple[str, ...]) -> object:
+def parse_value(text: str, is_text: bool = False) -> object:
+    """A value from the command line. Anything but a list or a table stays text."""
     if text == "null":
         return None
     if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" and text[0] not in text[1:-1]:
         return text[1:-1]
-    if text[0] not in "[{" or path[-1] in ("name", "store", "cases"):
+    if text[0] not in "[{" or is_text:
         return text
     try:
         document = parse_document(f"value = {text}", "TOML")

@@ -35,7 +35,7 @@ def _linear(start: Fraction, stop: Fraction, count: int) -> FloatArray:
     step = (stop - start) / (count - 1)
     scale = math.lcm(start.denominator, step.denominator)
     first, stride = int(start * scale), int(step * scale)
-    if max(scale, start * scale, stop * scale) <= 2**53:
+    if max(scale, first, int(stop * scale)) <= 2**53:
         return (first + stride * np.arange(count, dtype=np.float64)) / scale
     return np.fromiter(((first + stride * i) / scale for i in range(count)), float, count)
 

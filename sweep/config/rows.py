@@ -11,7 +11,6 @@ import numpy as np
 from sweep.config.columns import marks_in_use, read_column
 from sweep.config.grounds import GroundNames, check_constants
 from sweep.config.headers import Heading, read_heading, resembled_axis
-from sweep.config.limits import MAX_CSV_ROWS
 from sweep.config.numerals import starts_with_number
 from sweep.config.problems import Problems, shown
 from sweep.config.sheet import Sheet, read_sheet
@@ -41,8 +40,6 @@ def read_rows(
     sheet = read_sheet(path, problems)
     if not sheet.line_numbers and not problems:
         raise InputError(f"{path} has a header but no rows. Add a row for each case")
-    if len(sheet.line_numbers) > MAX_CSV_ROWS:
-        raise InputError(f"{path} has more rows than the limit, {MAX_CSV_ROWS:,}. Split it")
 
     columns = _axis_columns(sheet, names, problems)
     ground = columns.pop("ground", None)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from sweep.config.problems import shown
 from sweep.errors import InputError
 
 _BLOCK = 2**20
@@ -79,6 +80,11 @@ def _encoding(data: BinaryIO, path: Path) -> str:
             decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
+        if _is_mostly_utf8(error.object):
+            near = error.object[max(0, error.start - 30) : error.end + 10].decode(errors="replace")
+            raise InputError(
+                f"{path} is UTF-8 except for a stray byte in {shown(near)}. Retype that text"
+            ) from None
         encoding = _code_page(error.object)
         logging.getLogger(__name__).warning(
             "note: %s is not UTF-8, and was read as %s. If names look wrong, save it as UTF-8.",
@@ -87,6 +93,11 @@ def _encoding(data: BinaryIO, path: Path) -> str:
         )
         return encoding
     return "utf-8"
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd")
 
 
 def _code_page(sample: bytes) -> str:

@@ -63,19 +63,17 @@ def _table(
 
 
 def _from_array(value: Any, path: tuple[str, ...], problems: Problems, depth: int) -> Any:
-    # pint and astropy would hand over the bare numbers, and mS/m would be read as S/m.
-    if hasattr(value, "units") or hasattr(value, "unit"):
-        unit = value.units if hasattr(value, "units") else value.unit
-        if not isinstance(unit, str):
-            raise InputError(
-                f"{'.'.join(path)}: a quantity object is not accepted. Give its numbers and unit"
-                f' as {{"values": [...], "unit": "{unit}"}}'
-            )
-    array = np.asanyarray(value)
-    _check_length(array.size, path)
+    # An array that carries a unit (xarray, pint, astropy) must not lose it: mS/m is not S/m.
+    unit = getattr(value, "units", getattr(value, "unit", None))
+    array = getattr(value, "magnitude", value)
+    _check_length(np.size(array), path)
+    array = array if np.ma.isMaskedArray(array) else np.asarray(array)
     if array.dtype.kind == "f" and array.dtype != np.float64:
         array = array.astype(str).astype(np.float64)  # float32's 0.1 means 0.1
-    return normalise(array.tolist(), path, problems, depth + 1)
+    values = normalise(array.tolist(), path, problems, depth + 1)
+    if unit is None:
+        return values
+    return {"values": values, "unit": str(unit)} if array.ndim else f"{values} {unit}"
 
 
 def _check_length(length: int, path: tuple[str, ...]) -> None:

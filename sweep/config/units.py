@@ -13,12 +13,12 @@ from sweep.config.names import either
 from sweep.config.numerals import decimal_mark, split_number
 from sweep.config.problems import shown
 from sweep.errors import InputError
-from sweep.physics.domain import DOMAIN, Quantity
+from sweep.physics.domain import DOMAIN, EARTH_RADIUS
 
 # Wide enough that no product of a typed number and a unit's factor is rounded.
 EXACT = Context(prec=400)
 
-QUANTITIES = {**DOMAIN, "earth_radius": Quantity("earth radius", "m", 1e6, 1e8)}
+QUANTITIES = {**DOMAIN, "earth_radius": EARTH_RADIUS}
 
 _SPELLINGS = {
     "Hz": {
@@ -54,7 +54,7 @@ _USUAL = {
 _CASE_TRAPS = {
     "Hz": (r"mHz", "is millihertz. Write MHz for megahertz"),
     "m": (r"nm|Nm", "is ambiguous. Write nmi for nautical miles"),
-    "S/m": (r"M(?i:s|mho).*", "may be mega or milli. Write mS/m, or give the value in S/m"),
+    "S/m": (r"M(S|mho)[^A-Z]*", "may be mega or milli. Write mS/m, or give the value in S/m"),
 }
 
 
@@ -85,6 +85,10 @@ def unit_factor(axis: str, unit: object) -> Decimal:
     raise InputError(f"{shown(unit)} is not a unit of {axis}. {advice}")
 
 
+def usual_units(axis: str) -> tuple[str, ...]:
+    return _USUAL[QUANTITIES[axis].unit]
+
+
 def needs_unit(axis: str) -> bool:
     return QUANTITIES[axis].unit in ("m", "Hz")
 
@@ -105,9 +109,8 @@ def exact_quantity(
     exact = _to_si(axis, value, number, own_unit or unit)
     if not _is_inside(axis, exact):
         given = f"{shown(value)} {unit}" if unit and not own_unit else shown(value)
-        span = " to ".join(format_quantity(axis, end) for end in _ends(axis))
         advice = _likely_meaning(axis, number) or "Give a value in that range"
-        raise InputError(f"{given} is outside the range of {axis}, {span}. {advice}")
+        raise InputError(f"{given} is outside the range of {axis}, {format_span(axis)}. {advice}")
     return exact
 
 
@@ -126,7 +129,12 @@ def format_quantity(axis: str, value: float) -> str:
             number, unit = number.scaleb(-power, EXACT), prefix + unit
             break
     style = "f" if -4 <= number.adjusted() < 7 or not number else "e"
-    return f"{number.normalize(EXACT):{style}} {unit}".strip()
+    return f"{number.normalize(EXACT):{style}} {unit}".replace("e+", "e").strip()
+
+
+def format_span(axis: str) -> str:
+    quantity = QUANTITIES[axis]
+    return f"{format_quantity(axis, quantity.low)} to {format_quantity(axis, quantity.high)}"
 
 
 def _split(axis: str, value: object, decimal_marks: str | None) -> tuple[Decimal, str]:
@@ -154,7 +162,7 @@ def _split(axis: str, value: object, decimal_marks: str | None) -> tuple[Decimal
 
 def _to_si(axis: str, value: object, number: Decimal, unit: str | None) -> Decimal:
     if not unit and number and needs_unit(axis):
-        advice = _likely_meaning(axis, number) or f"Add {either(_USUAL[QUANTITIES[axis].unit])}"
+        advice = _likely_meaning(axis, number) or f"Add {either(usual_units(axis))}"
         raise InputError(f"{shown(value)} has no unit. {advice}")
     try:
         factor = unit_factor(axis, unit) if unit else 1
@@ -163,19 +171,14 @@ def _to_si(axis: str, value: object, number: Decimal, unit: str | None) -> Decim
     return EXACT.multiply(number, factor) if number else Decimal(0)  # never −0
 
 
-def _ends(axis: str) -> tuple[float, float]:
-    return QUANTITIES[axis].low, QUANTITIES[axis].high
-
-
 def _is_inside(axis: str, exact: Decimal) -> bool:
-    low, high = _ends(axis)
-    return low <= float(exact) <= high
+    return QUANTITIES[axis].low <= float(exact) <= QUANTITIES[axis].high
 
 
 def _likely_meaning(axis: str, number: Decimal) -> str | None:
     readings = [
         f'"{number.normalize(EXACT):f} {unit}"'
-        for unit in _USUAL[QUANTITIES[axis].unit][:3]
+        for unit in usual_units(axis)[:3]
         if unit != "mi" and _is_inside(axis, EXACT.multiply(number, unit_factor(axis, unit)))
     ]
     return f"Did you mean {either(readings)}?" if readings and number.adjusted() > -20 else None

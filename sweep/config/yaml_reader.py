@@ -27,6 +27,8 @@ def parse_yaml(text: str) -> object:
             if isinstance(event, yaml.DocumentStartEvent)
         ]
     except yaml.MarkedYAMLError as error:
+        if "nesting" in str(error.problem):  # libyaml looks ahead, and may notice first
+            raise InputError(TOO_DEEP) from None
         number = error.problem_mark.line if error.problem_mark else 0
         line = "".join(text.split("\n")[number : number + 1])[:200]
         advice = "Indent with spaces, not tabs" if "\t" in line else "Check indents and brackets"
@@ -53,7 +55,7 @@ class _Builder:
         if depth > MAX_NESTING:
             raise InputError(TOO_DEEP)
         if isinstance(event, yaml.AliasEvent):
-            return self._resolve(event.anchor, line)
+            return self._resolve(str(event.anchor), line)
         if event.tag and event.tag not in _TAGS:
             raise InputError(f"{line}: the tag {event.tag} is not allowed. Write a plain value")
         size_before = self._written + self._aliased

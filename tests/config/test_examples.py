@@ -1,0 +1,53 @@
+import json
+import re
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import sweep
+from sweep.config import limits
+from sweep.config.load import load_config
+from sweep.config.spec import MAX_POINTS
+from tests.support import ROOT, sweep_command
+
+DOCS = (ROOT / "docs/config.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "points"),
+    [
+        ("quickstart", 25 * 8 * 3 * 6 * 6 * 501),
+        ("overnight", 121 * 20 * 9 * 16 * 61 * 901),
+        ("campaign", 10**12),
+    ],
+)
+def test_an_example_is_planned(tmp_path, name, points):
+    done = sweep_command("plan", ROOT / f"configs/{name}.toml", "--json", cwd=tmp_path)
+    assert json.loads(done.stdout)["points"] == points
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_the_case_list_runs(tmp_path):
+    sweep_command("run", ROOT / "configs/cases.toml", "--workers", 1, cwd=tmp_path)
+    store = xr.open_zarr(tmp_path / "out/cases.zarr")
+    assert dict(store.sizes) == {"case": 8, "alpha": 1, "height": 2, "frequency": 28}
+    farmland = store.isel(case=3, alpha=0).sel(height=70e3, frequency=100e3).compute()
+    assert farmland["path"].item() == "Farmland"
+    ends = sweep.cutback([0.005, 5], [15, 80], 0.75, 70e3, 100e3, 1609.3e3)
+    np.testing.assert_allclose(farmland["path_phase"], ends.phase.sum(), atol=2e-9)
+
+
+def test_the_manuals_example_loads(write):
+    first = re.findall(r"```toml\n(.*?)```", DOCS, re.DOTALL)[0]
+    assert load_config(write("a.toml", first)).spec.shape == (32, 2, 1, 2, 3, 501)
+
+
+def test_the_manual_states_the_limits():
+    section = DOCS.partition("## Limits")[2]
+    for name, limit in vars(limits).items():
+        if name.startswith("MAX_"):
+            stated = f"{limit // 2**20:,} MiB" if name.endswith("BYTES") else f"{limit:,}"
+            assert f"| {stated} " in section, name
+    assert f"| {MAX_POINTS:.0e} ".replace("+", "") in section
