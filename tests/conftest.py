@@ -12,3 +12,8 @@ def client():
     """Two real worker processes that tests share, as in `sweep.run(config, store, client)`."""
     with locally(2)(2) as connection:
         yield connection.client
+
+
+@pytest.fixture
+def store(tmp_path):
+    return tmp_path / "out.zarr"

@@ -116,7 +116,7 @@ def _is_whole(store: Store) -> bool:
         and store.ledger.is_complete
         and _was_left_tidy(store.backend)
         and not audit(store)
-        and not damaged_metadata(store.backend, store.record)
+        and not damaged_metadata(store.backend, store.record)  # also finds a new name or label
     )
 
 

@@ -12,6 +12,7 @@ MOST_BLOCKS = 10_000_000  # the driver holds a ledger row for each
 
 # A shard is lost whole when its worker dies, so the planner keeps it to some seconds of work.
 _MOST_SHARD_POINTS = 256_000_000
+_COST_OF_TWICE_THE_PIECES = 0.1  # as a share of padding
 _GROUND_AXES = {"sigma", "epsilon"}
 _PATH_AXES = {"height", "distance"}
 
@@ -64,7 +65,18 @@ def _chunks_per_block(spec: Spec, chunk_shape: Position) -> Position:
 
 
 def _grow(extents: list[int], lengths: Position, order: Sequence[int], budget: int) -> None:
-    """Widen dimensions in turn while the product stays within budget, in near-equal pieces."""
+    """Widen dimensions in turn while the product stays within the budget."""
     for i in order:
-        parts = math.ceil(lengths[i] / max(1, budget // math.prod(extents)))
-        extents[i] = math.ceil(lengths[i] / parts)
+        extents[i] = _extent(lengths[i], max(1, budget // math.prod(extents)))
+
+
+def _extent(length: int, most: int) -> int:
+    """Zarr pads the last piece to full size, so a few more pieces that fit better can pay."""
+    fewest = math.ceil(length / most)
+
+    def cost(extent: int) -> float:
+        parts = math.ceil(length / extent)
+        return parts * extent / length + _COST_OF_TWICE_THE_PIECES * parts / fewest
+
+    options = range(fewest, min(2 * fewest, fewest + 100) + 1)
+    return min((math.ceil(length / parts) for parts in options), key=cost)

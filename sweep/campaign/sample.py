@@ -47,7 +47,8 @@ def _mismatch(store: Store, chunk: Position, random: np.random.Generator) -> str
         stored = np.asarray(array[region])[inside]
         wrong = np.flatnonzero(~_agree(variable, stored, fresh))
         if len(wrong):
-            return f"{variable} is {stored[wrong[0]]:.12g} where the solver gives {fresh[wrong[0]]:.12g}"
+            i = wrong[0]
+            return f"{variable} is {stored[i]:.12g} where the solver gives {fresh[i]:.12g}"
     return ""
 
 

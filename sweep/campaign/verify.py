@@ -26,7 +26,7 @@ _LISTED_PROBLEMS = 20
 
 @dataclass(frozen=True)
 class Report:
-    """Its fields are the keys of `sweep verify --json`. The counts are of chunks, as first found."""
+    """Its fields are the keys of `sweep verify --json`. It counts chunks, as first found."""
 
     store: str
     ok: bool

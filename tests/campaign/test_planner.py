@@ -1,0 +1,55 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sweep.campaign.planner import plan_layout
+from sweep.config.spec import Dimension, Output, Spec
+from sweep.errors import InputError
+from sweep.physics.domain import AXES
+
+
+def spec_of(shape, **output):
+    dimensions = [Dimension(a, {a: np.arange(n) + 1.0}) for a, n in zip(AXES, shape, strict=True)]
+    return Spec(tuple(dimensions), output=Output(**output))
+
+
+@given(st.tuples(*[st.integers(1, 5)] * 6), st.integers(8, 3000), st.integers(1, 12))
+def test_chunks_cover_every_point_once_within_the_budget(shape, chunk_points, chunks_per_shard):
+    layout = plan_layout(
+        spec_of(shape, chunk_points=chunk_points, chunks_per_shard=chunks_per_shard)
+    )
+    assert math.prod(layout.chunk_shape) <= chunk_points
+    assert layout.slots <= chunks_per_shard
+    visits = np.zeros(shape, int)
+    for block in range(layout.block_count):
+        chunks = list(layout.chunks_in(block))
+        assert len(chunks) == layout.block_chunks[block]
+        assert visits[layout.block_region(block)].size == layout.block_points[block]
+        assert layout.block_named(layout.block_name(block)) == block
+        for slot, chunk in chunks:
+            assert layout.locate(chunk) == (block, slot)
+            visits[layout.chunk_region(chunk)] += 1
+    assert (visits == 1).all()
+
+
+def test_a_chunk_is_grounds_by_paths_at_one_alpha_and_frequency():
+    assert plan_layout(spec_of((16, 15, 7, 4, 50, 1000))).chunk_shape == (16, 15, 1, 4, 1, 1000)
+
+
+def test_frequencies_fill_a_chunk_when_there_is_one_ground():
+    assert plan_layout(spec_of((1, 1, 1, 1, 2000, 2000))).chunk_shape == (1, 1, 1, 1, 500, 2000)
+
+
+def test_shards_are_chosen_only_past_a_hundred_thousand_files():
+    assert not plan_layout(spec_of((100, 10, 10, 1, 4000, 1000))).is_sharded
+    huge = plan_layout(spec_of((100, 10, 100, 10, 1000, 1000)))
+    assert huge.chunk_count == 1_000_000
+    assert 50_000 < 2 * huge.block_count <= 100_000
+
+
+def test_too_many_tasks_are_refused_with_both_numbers():
+    with pytest.raises(InputError, match=r"1,000,000,000,000 tasks, and 10,000,000 are allowed"):
+        plan_layout(spec_of((100,) * 6, chunk_points=1, chunks_per_shard=1))
