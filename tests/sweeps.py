@@ -24,7 +24,7 @@ AXES = {
 
 
 def small_config(axes=None, **output):
-    """264 points, in 8 chunks unless `output` says otherwise."""
+    """264 points, in 6 chunks unless `output` says otherwise."""
     return {"axes": AXES | (axes or {}), "output": {"chunk_points": 44} | output}
 
 

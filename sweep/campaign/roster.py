@@ -18,6 +18,10 @@ def outcome_of(future: "Future[Any]", client: Client) -> "futures.Future[Any]":
     """Fetch in the client's event loop, so that one unreachable worker cannot block the driver."""
 
     async def fetch() -> Any:
+        task = asyncio.current_task()
+        assert task is not None
+        # An error that the driver no longer waits for is no news: keep asyncio from logging it.
+        task.add_done_callback(lambda _: task.cancelled() or task.exception())
         try:
             return await future
         except asyncio.CancelledError as error:

@@ -36,7 +36,7 @@ def test_a_name_cannot_drive_the_terminal():
 def test_progress_is_plain_lines_in_a_log_and_a_bar_on_a_terminal(tmp_path):
     config = write_config(tmp_path, small_config())
     logged = sweep_command("run", config)
-    assert "100%  8/8 chunks" in logged.stderr
+    assert "100%  6/6 chunks" in logged.stderr
     assert "\x1b" not in logged.stderr
     assert "sweep plot" in logged.stderr
     assert "is complete: 264 points" in logged.stdout
@@ -49,4 +49,4 @@ def test_progress_is_plain_lines_in_a_log_and_a_bar_on_a_terminal(tmp_path):
     os.close(screen)
     os.close(terminal)
     assert "━" in shown
-    assert "8/8 chunks" in shown
+    assert "6/6 chunks" in shown

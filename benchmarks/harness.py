@@ -1,0 +1,95 @@
+"""What the benchmarks of whole sweeps share: configs, timing in turns, and memory."""
+
+import json
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+SWEEP = [sys.executable, "-m", "sweep"]
+RAM_DISK = Path("/dev/shm")
+
+
+def config(frequencies: int, **output: Any) -> dict[str, Any]:
+    """250 grounds × 4000 paths, a million points, at each frequency."""
+    return {
+        "axes": {
+            "sigma": {"start": 1e-4, "stop": 5, "num": 50, "spacing": "log"},
+            "epsilon": [5, 10, 15, 30, 80],
+            "alpha": 0.75,
+            "height": {"values": [60, 70, 80, 90], "unit": "km"},
+            "frequency": {"start": "20 kHz", "stop": "500 kHz", "num": frequencies},
+            "distance": {"start": "300 km", "stop": "4000 km", "num": 1000},
+        },
+        "output": output,
+    }
+
+
+@contextmanager
+def scratch(parent: Path | None = RAM_DISK) -> Iterator[Path]:
+    """A folder on the RAM disk, or with None on the disk of the working directory."""
+    with tempfile.TemporaryDirectory(prefix="sweep-bench-", dir=parent or Path.cwd()) as folder:
+        yield Path(folder)
+
+
+def run_command(store: Path, settings: Mapping[str, Any], workers: int = 2) -> list[str]:
+    path = store.with_suffix(".json")
+    path.write_text(json.dumps({"store": str(store), **settings}))
+    return [*SWEEP, "run", str(path), "--workers", str(workers)]
+
+
+def seconds(*commands: list[str]) -> float:
+    """Wall time from starting the commands together until the last has ended."""
+    started = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    for process in [subprocess.Popen(command, **quiet) for command in commands]:
+        messages = process.communicate()[1]
+        if process.returncode:
+            sys.exit(f"{process.args} failed:\n{messages}")
+    return time.perf_counter() - started
+
+
+def fresh(store: Path, *commands: list[str]) -> Callable[[], float]:
+    def trial() -> float:
+        shutil.rmtree(store, ignore_errors=True)
+        return seconds(*commands)
+
+    return trial
+
+
+def in_turns(trials: Mapping[str, Callable[[], float]], repeats: int = 3) -> dict[str, float]:
+    """The median of each, after a round of warm-up. Taking turns evens out a drifting machine."""
+    rounds = [{name: trial() for name, trial in trials.items()} for _ in range(repeats + 1)]
+    return {name: statistics.median(times[name] for times in rounds[1:]) for name in trials}
+
+
+def peak_memory(command: list[str]) -> tuple[float, int, int]:
+    """Seconds, and the peak resident bytes of the driver and of its largest worker."""
+    started = time.perf_counter()
+    peaks: dict[int, int] = {}
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as driver:
+        while driver.poll() is None:
+            with suppress(psutil.Error, OSError, IndexError):
+                for process in [psutil.Process(driver.pid), *psutil.Process(driver.pid).children()]:
+                    status = Path(f"/proc/{process.pid}/status").read_text()
+                    peaks[process.pid] = 1024 * int(status.split("VmHWM:")[1].split()[0])
+            time.sleep(0.1)
+    if driver.returncode:
+        sys.exit(f"{command} failed")
+    return time.perf_counter() - started, peaks.pop(driver.pid), max(peaks.values())
+
+
+def row(
+    work: str, value: float, *, most: float = float("inf"), least: float = 0, note: str
+) -> None:
+    target = f"at least {least:g}" if least else f"at most {most:g}"
+    verdict = "met" if least <= value <= most else "MISSED"
+    print(f"{work:<52}{value:8.2f}  {target:<14}{verdict:<8}{note}", flush=True)
