@@ -2,7 +2,9 @@
 
 import os
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,7 +27,10 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
         folder = None if is_stream else target.parent
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(".partial", ".sweep-", folder) as scratch:
+        with (
+            _tidy_at_sigterm(),
+            tempfile.TemporaryDirectory(".partial", ".sweep-", folder) as scratch,
+        ):
             draft = Path(scratch, f"output{given.suffix}")
             yield draft
             (_copy if is_stream else _replace)(draft, target)
@@ -40,6 +45,20 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
 def refuse_same_file(output: Path, source: Path) -> None:
     if output.is_file() and source.is_file() and output.samefile(source):
         raise InputError(f"{output} is also the input, and would be replaced. Name another file.")
+
+
+@contextmanager
+def _tidy_at_sigterm() -> Iterator[None]:
+    """Treat it as Ctrl-C, so that a batch system's time limit leaves no huge draft behind."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _refuse_store_files(target: Path) -> None:
