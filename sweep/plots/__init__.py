@@ -1,0 +1,1 @@
+"""Pictures of a store, and the figures of the note."""
