@@ -9,15 +9,17 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from sweep.physics.direct import log_direct
 from sweep.physics.domain import ComplexArray, FloatArray, Logs
+from sweep.physics.expansion import expand_panels
 from sweep.physics.options import SolverOptions
 from sweep.physics.panels import ALL_OCTAVES, X_TERMS, locate_x, panels_spanned, x_at
-from sweep.physics.products import SCATTERED_NS, cheapest_product, expand_panels
-from sweep.physics.scattered import BATCH, log_scattered, sort_keys
+from sweep.physics.products import SCATTERED_NS, cheapest_product
+from sweep.physics.scattered import BATCH, log_scattered
 from sweep.physics.slabs import Region, part, slabs
 from sweep.physics.variables import fock_log_q
 
 _NODES = chebpts1(X_TERMS)
-_VALUES_TO_CHEBYSHEV = np.linalg.inv(chebvander(_NODES, X_TERMS - 1))
+_VALUES_TO_CHEBYSHEV = chebvander(_NODES, X_TERMS - 1).T * 2 / X_TERMS
+_VALUES_TO_CHEBYSHEV[0] /= 2
 
 
 @dataclass(frozen=True)
@@ -106,10 +108,10 @@ def _fill_by_resampling(block: Block, out: Logs) -> None:
     samples = np.empty((2, *coarse.shape))
     _fill_from_table(coarse, (samples[0], samples[1]))
 
-    order, keys = sort_keys(np.searchsorted(used, panels))
-    weights = _VALUES_TO_CHEBYSHEV.T @ chebvander(places.take(order), X_TERMS - 1).T
-    rows = out[0].reshape(-1, len(order)), out[1].reshape(-1, len(order))
-    expand_panels(samples.reshape(2, -1, len(used), X_TERMS), weights, order, keys, rows)
+    parts = samples.reshape(2, -1, len(used), X_TERMS)
+    weights = _VALUES_TO_CHEBYSHEV.T @ chebvander(places, X_TERMS - 1).T
+    rows = out[0].reshape(-1, len(places)), out[1].reshape(-1, len(places))
+    expand_panels(parts, np.searchsorted(used, panels), weights, rows)
 
 
 def _resampling_pays(block: Block) -> bool:

@@ -41,7 +41,7 @@ def log_integral(x: FloatArray, q: ComplexArray) -> ComplexArray:
     `x` is one row that every q shares, or a column with one x for each q.
     """
     g = reduced_integral(x, q)
-    # The first residue turns at the rate of g, and stays within a quarter turn of it.
+    # Δ is the argument of g that lies nearest to a rough guess, from the first root's rate.
     drift = np.maximum(x, 0) * estimate_roots(q, 1).real
     turn = np.where(x > 0, drift + _phase_lag(q)[:, None], 0)
     logs: ComplexArray = np.log(np.abs(g)) + 1j * (np.angle(g * np.exp(1j * turn)) - turn)
@@ -70,7 +70,8 @@ def reduced_integral(x: FloatArray, q: ComplexArray) -> ComplexArray:
 
 def _phase_lag(q: ComplexArray) -> FloatArray:
     """Roughly −Δ at the horizon."""
-    return np.angle(1 + q * np.exp(2j * np.pi / 3))
+    lag: FloatArray = np.angle(1 + q * np.exp(2j * np.pi / 3))
+    return lag
 
 
 def _band_rule(x: FloatArray, band: _Band) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
@@ -89,7 +90,7 @@ def _band_nodes(band: _Band) -> tuple[ComplexArray, ComplexArray, ComplexArray, 
     lengths, spans = (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
     near = lengths < 60
     directions = np.exp(1j * np.radians([[band.inward], [band.outward]]))
-    t = (band.vertex + directions * lengths[near]).ravel()
+    t = np.asarray(band.vertex + directions * lengths[near], np.complex128).ravel()
     dt = (directions * [[-1], [1]] * spans[near]).ravel()
     w, w_prime = airy_w(t)
     sizes = np.outer([band.low, band.high], t.imag) - np.log(np.abs(w))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sweep.physics.blas import one_blas_thread
 from sweep.physics.contour import log_integral
 from sweep.physics.domain import ComplexArray, FloatArray
 from sweep.physics.options import Method
@@ -11,6 +12,7 @@ _PAIRS = 1024  # each holds a few hundred nodes or roots
 _SHARED = 16  # from this many pairs on, sharing nodes or roots repays a loop in Python
 
 
+@one_blas_thread()
 def log_direct(method: Method, x: FloatArray, q: ComplexArray) -> ComplexArray:
     """ln|g| + iΔ as [group, ground, path], from x [group, path] and q [group, ground]."""
     (groups, paths), grounds = x.shape, q.shape[1]
@@ -24,11 +26,11 @@ def log_direct(method: Method, x: FloatArray, q: ComplexArray) -> ComplexArray:
                     logs[group, row, column] = log_integral(x[None, group, column], q[group, row])
         return logs
 
-    width = 1 if method == "contour" else min(paths, 8 * _PAIRS)
+    width = 1 if method == "contour" else min(paths, 4 * _PAIRS)
     function = log_integral if method == "contour" else log_series
     by_q, flat_q = logs.reshape(-1, paths), q.ravel()
     group_of = np.arange(q.size) // grounds
-    for row in _pieces(q.size, min(_PAIRS, 8 * _PAIRS // width)):
+    for row in _pieces(q.size, min(_PAIRS, 4 * _PAIRS // width)):
         for column in _pieces(paths, width):
             by_q[row, column] = function(x[group_of[row], column], flat_q[row])
     return logs

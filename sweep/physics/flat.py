@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sweep.physics.domain import FloatArray
+from sweep.physics.domain import FloatArray, Logs
 from sweep.physics.geometry import horizon_distance, incidence_cosine
 from sweep.physics.options import SolverOptions
-from sweep.physics.variables import log_impedance
+from sweep.physics.variables import ground_permittivity
 
 
 def lit_cosine(
@@ -29,10 +29,16 @@ def log_flat(
     frequency: FloatArray,
     distance: FloatArray,
     options: SolverOptions,
-) -> tuple[FloatArray, FloatArray]:
+) -> Logs:
     """ln|1 + R| and its argument: 1 + R = 2 cos τ/(cos τ + Z), with Z the ground's impedance."""
     cosine = lit_cosine(alpha, height, distance, options)
-    total = cosine + np.exp(
-        log_impedance(sigma, epsilon, frequency, np.nan_to_num(cosine), options)
-    )
-    return np.log(2 * cosine / np.abs(total)), -np.angle(total)
+    real, contrast, loss = ground_permittivity(sigma, epsilon, frequency)
+    # √(n² − sin²τ) in real arithmetic, for speed. The loss outweighs any negative real part.
+    contrast = contrast + cosine**2
+    resistance = np.sqrt((np.sqrt(contrast**2 + loss**2) + contrast) / 2)
+    reactance = loss / -2 / resistance
+    if options.polarization == "vertical":
+        a, b = real / (real**2 + loss**2), loss / (real**2 + loss**2)  # 1/n² = a + ib
+        resistance, reactance = a * resistance - b * reactance, b * resistance + a * reactance
+    total = cosine + resistance
+    return np.log(4 * cosine**2 / (total**2 + reactance**2)) / 2, -np.arctan2(reactance, total)

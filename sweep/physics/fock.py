@@ -1,7 +1,7 @@
 """g(x, q) for any passive surface: from the table where it reaches, and directly elsewhere."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sweep.errors import InputError
 from sweep.physics import contour
@@ -9,6 +9,7 @@ from sweep.physics.checks import as_numbers, check_shapes, checked_quantity, fir
 from sweep.physics.direct import log_direct
 from sweep.physics.domain import ComplexArray, FloatArray, Quantity
 from sweep.physics.kernel import in_table, log_fock
+from sweep.physics.options import Method
 
 _X = Quantity("Fock's distance past the horizon", "", -4000.0, 4000.0)
 _MAX_Q = 1e100
@@ -38,7 +39,11 @@ def checked_fock(x: ArrayLike, q: ArrayLike) -> ComplexArray:
     with np.errstate(under="ignore"):
         log_amplitude, phase = log_fock(xs, qs)
         logs = np.asarray(log_amplitude + 1j * phase)
-        for method, chosen in (("contour", outside & ~beyond), ("residue", outside & beyond)):
+        direct: dict[Method, NDArray[np.bool_]] = {
+            "contour": outside & ~beyond,
+            "residue": outside & beyond,
+        }
+        for method, chosen in direct.items():
             logs[chosen] = log_direct(method, xs[chosen][:, None], qs[chosen][:, None]).ravel()
         return np.asarray(np.exp(logs) * np.exp(1j * _lit_phase(xs)))
 

@@ -30,7 +30,8 @@ def incidence_cosine(
     length = np.sqrt(4 * radius * (radius + height) * np.sin(u / 2) ** 2 + height**2)
     # (r + h) cos u − r as a product, which does not cancel at the horizon.
     rise = 2 * (radius + height) * np.sin((horizon + u) / 2) * np.sin((horizon - u) / 2)
-    return rise / length
+    cosine: FloatArray = rise / length
+    return cosine
 
 
 def _ray_radius(alpha: FloatArray, options: SolverOptions) -> FloatArray:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.physics import contour, residue
+from sweep.physics.blas import one_blas_thread
 from sweep.physics.direct import log_direct
 from sweep.physics.domain import ComplexArray, FloatArray, Logs
 from sweep.physics.flat import lit_cosine, log_flat
@@ -58,8 +59,9 @@ def log_fock(x: FloatArray, q: ComplexArray) -> Logs:
 def in_table(x: FloatArray, q: ComplexArray) -> NDArray[np.bool_]:
     """Whether x ≥ −4095, and q is 0 or −165° ≤ arg q ≤ −40°."""
     off_centre = np.abs(np.angle(q) - (MIN_ARG + MAX_ARG) / 2)
-    inside: NDArray[np.bool_] = (q == 0) | (off_centre <= (MAX_ARG - MIN_ARG) / 2 + 1e-12)
-    return inside & (x >= MIN_X) & np.isfinite(x) & np.isfinite(q)
+    in_wedge = (q == 0) | (off_centre <= (MAX_ARG - MIN_ARG) / 2 + 1e-12)
+    inside: NDArray[np.bool_] = in_wedge & (x >= MIN_X) & np.isfinite(x) & np.isfinite(q)
+    return inside
 
 
 def in_range(
@@ -81,6 +83,7 @@ def in_range(
     return inside
 
 
+@one_blas_thread()
 def _in_batches(function: Callable[..., Logs], *inputs: NDArray[Any]) -> Logs:
     shape, arrays = aligned(*inputs)
     log_amplitude, phase = np.empty(shape or 1), np.empty(shape or 1)

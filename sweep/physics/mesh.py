@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from sweep.physics.blas import one_blas_thread
 from sweep.physics.block import Block, fill_block
 from sweep.physics.domain import FloatArray, Logs
+from sweep.physics.memory import result_array
 from sweep.physics.options import SolverOptions
 from sweep.physics.scattered import BATCH
 from sweep.physics.slabs import Region, aligned, part, slabs
@@ -19,26 +21,27 @@ _BLOCK_PATHS = 2**13
 _CASE, _FREQUENCY, _GROUND, _PATH = range(4)
 
 
+@one_blas_thread()
 def log_mesh(inputs: Sequence[FloatArray], options: SolverOptions) -> Logs:
     """ln|g| and Δ for the six inputs, in their broadcast shape."""
     shape, arrays = aligned(*inputs)
-    results = np.empty(shape or 1), np.empty(shape or 1)
+    results = result_array(shape or (1,)), result_array(shape or (1,))
     roles = [_role(*(n != 1 for n in ns)) for ns in zip(*(a.shape for a in arrays), strict=True)]
     order = np.argsort(roles, kind="stable")
     roles.sort()
     arrays = [array.transpose(order) for array in arrays]
     views = [result.transpose(order) for result in results]
 
-    scratch = np.empty((2, min(_BLOCK_POINTS, math.prod(shape))))
     for region in _regions(views[0].shape, roles):
         first, second = (view[region] for view in views)
         block = _block([part(array, region) for array in arrays], first.shape, roles, options)
         if first.flags.c_contiguous:
             fill_block(block, (first.reshape(block.shape), second.reshape(block.shape)))
         else:
-            room = scratch[:, : first.size]
-            fill_block(block, (room[0].reshape(block.shape), room[1].reshape(block.shape)))
+            room = result_array((2, *block.shape))
+            fill_block(block, (room[0], room[1]))
             first[...], second[...] = room.reshape(2, *first.shape)
+            del room  # so that the next block can have its memory
     return results[0].reshape(shape), results[1].reshape(shape)
 
 

@@ -6,10 +6,10 @@ Each takes x [group, path] and ln q [group, ground], and fills ln|g| and Δ [gro
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sweep.physics.domain import ComplexArray, FloatArray, Logs
-from sweep.physics.panels import X_TERMS, IndexArray, locate_x, panels_spanned
+from sweep.physics.expansion import expand_panels
+from sweep.physics.panels import X_TERMS, locate_x, panels_spanned
 from sweep.physics.scattered import powers, runs, sort_keys
 from sweep.physics.slabs import slabs
 from sweep.physics.table import load_table
@@ -47,12 +47,9 @@ def by_panel(x: FloatArray, log_q: ComplexArray, out: Logs) -> None:
         series = _series_in_x(log_q[groups, grounds], span)
         for group, coefficients in enumerate(series, groups.start):
             panels, places = locate_x(x[group])
-            order, keys = sort_keys(panels - span.start)
-            basis = powers(places.take(order), X_TERMS)
             parts = np.array([coefficients.real, coefficients.imag])
-            expand_panels(
-                parts, basis, order, keys, (out[0][group, grounds], out[1][group, grounds])
-            )
+            rows = out[0][group, grounds], out[1][group, grounds]
+            expand_panels(parts, panels - span.start, powers(places, X_TERMS), rows)
 
 
 def by_horner(x: FloatArray, log_q: ComplexArray, out: Logs) -> None:
@@ -86,30 +83,6 @@ def by_tile(x: FloatArray, log_q: ComplexArray, out: Logs) -> None:
         for (grounds,) in slabs(log_q.shape[1:], max(_POINTS // max(len(xs), 8), _GROUNDS)):
             logs = _sum_over_q(log_q[group, grounds], series.view(np.complex128), 1)
             out[0][group, grounds], out[1][group, grounds] = logs.real, logs.imag
-
-
-def expand_panels(
-    parts: FloatArray, basis: FloatArray, order: IndexArray, keys: NDArray[np.uint16], out: Logs
-) -> None:
-    """Fill [row, path] from `parts` [2, row, panel, term] and `basis` [term, path].
-
-    The columns of `basis` stand in the `order` that sorts the paths by their panels, `keys`.
-    """
-    rows, paths = out[0].shape
-    panels = list(runs(keys))
-    home = np.empty_like(order)
-    home[order] = np.arange(paths)
-    in_place = bool((home == np.arange(paths)).all())
-    step = max(2 * _POINTS // paths, 16)
-    room = np.empty((min(step, rows), paths))
-    for coefficients, result in zip(parts, out, strict=True):
-        for start in range(0, rows, step):
-            some, target = coefficients[start : start + step], result[start : start + step]
-            sorted_ = target if in_place else room[: len(target)]
-            for panel, run in panels:
-                np.matmul(some[:, panel], basis[:, run], out=sorted_[:, run])
-            if not in_place:
-                sorted_.take(home, axis=1, out=target, mode="clip")
 
 
 def _series_in_x(log_q: ComplexArray, span: range) -> ComplexArray:

@@ -9,9 +9,10 @@ MIN_X = 0.5 - 1e-9  # with room for rounding in x
 
 
 def terms_needed(x: FloatArray) -> FloatArray:
-    """Enough terms that the next is e⁻³⁴ of the first, rounded up to a power of two."""
+    """Enough terms that the next is e⁻³⁴ of the first, rounded up to one of a few counts."""
     last_root = 2.4 + 34 / (np.sin(np.pi / 3) * x)
-    count: FloatArray = 2 ** np.ceil(np.log2(2 / (3 * np.pi) * last_root**1.5 + 1))
+    least = 2 / (3 * np.pi) * last_root**1.5 + 1
+    count: FloatArray = np.ceil(1.5 ** np.ceil(np.log(least) / np.log(1.5)))
     return count
 
 

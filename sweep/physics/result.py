@@ -1,5 +1,6 @@
 """What `cutback` and `cutback_grid` return."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from sweep.physics.checks import check_shapes
 from sweep.physics.domain import ComplexArray, FloatArray
 from sweep.physics.geometry import angle_past_horizon, horizon_distance
+from sweep.physics.memory import result_array
 from sweep.physics.options import SolverOptions
 from sweep.physics.variables import fock_angle, fock_scale
 
@@ -25,14 +27,15 @@ class Factor:
     @cached_property
     def amplitude(self) -> FloatArray:
         """|F|. It underflows to 0 below about 1e-308, where `amplitude_db` still holds."""
+        amplitude = result_array(self._phase.shape)
         with np.errstate(under="ignore"):
-            amplitude: FloatArray = np.exp(self._log_amplitude)
-        return amplitude
+            np.exp(self._log_amplitude, out=amplitude)
+        return amplitude[()]
 
     @cached_property
     def amplitude_db(self) -> FloatArray:
         """20 log₁₀|F|."""
-        return self._log_amplitude * (20 / np.log(10))
+        return self._log_amplitude * (20 / math.log(10))
 
     @property
     def phase(self) -> FloatArray:
@@ -93,9 +96,8 @@ class Cutback(Factor):
             return np.ones((), np.complex128)
         scale = fock_scale(self._alpha, self._frequency, self._options)
         angle = angle_past_horizon(self._alpha, self._height, self._distance, self._options)
-        return np.exp(
-            1j * (np.minimum(self._x(), 0) ** 3 / 3 - 2 * scale**3 * angle)
-        )  # k₁a_e = 2m³
+        turn = np.minimum(self._x(), 0) ** 3 / 3 - 2 * scale**3 * angle  # k₁a_e = 2m³
+        return np.asarray(np.exp(1j * turn))
 
 
 class PathFactor(Factor):

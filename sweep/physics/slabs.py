@@ -18,7 +18,9 @@ def slabs(shape: tuple[int, ...], limit: int) -> Iterator[Region]:
     cuts: list[list[slice]] = []
     for length in reversed(shape):
         step = -(-length // -(-length // max(limit, 1)))
-        cuts.insert(0, [slice(start, start + step) for start in range(0, length, step)])
+        cuts.insert(
+            0, [slice(start, min(start + step, length)) for start in range(0, length, step)]
+        )
         limit //= length
     return product(*cuts)
 

@@ -59,18 +59,17 @@ def locate_q(log_q: ComplexArray) -> IndexArray:
     rows, columns = _MAP.shape
     row = np.clip((log_q.real - _INNER) / _STEP.real + 1, 0, rows - 1).astype(np.intp)
     column = np.clip((log_q.imag - MIN_ARG) / _STEP.imag, 0, columns - 1).astype(np.intp)
-    return _MAP.take(row * columns + column)
+    tiles: IndexArray = _MAP.take(row * columns + column)
+    return tiles
 
 
 def place_in_tile(tile: int, log_q: ComplexArray) -> ComplexArray:
     """The tile's variable, which lies in the unit disc."""
     offset = log_q - _CENTRES[tile]
-    place: ComplexArray
     if tile in (0, TILES - 1):
-        place = (np.exp(-offset if tile else offset) - 0.48) / 0.89
-    else:
-        place = offset * _SCALES[tile]
-    return place
+        # q or 1/q fills a sector of radius 1, which a circle of 0.89 about 0.48 just holds.
+        return np.asarray((np.exp(-offset if tile else offset) - 0.48) / 0.89)
+    return np.asarray(offset * _SCALES[tile])
 
 
 def outline(tile: int, along: FloatArray) -> ComplexArray:

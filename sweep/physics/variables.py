@@ -36,9 +36,17 @@ def fock_log_q(
     options: SolverOptions,
 ) -> ComplexArray:
     """ln q, from `fock_scale` and `fock_angle`. Only under `uniform` does the angle matter."""
-    cosine = np.maximum(-angle, 0) if options.method == "uniform" else np.zeros(())
-    impedance = log_impedance(sigma, epsilon, frequency, cosine, options)
-    return impedance + (np.log(scale) - 0.5j * np.pi)
+    cosine = np.maximum(-angle, 0) if options.method == "uniform" else 0.0
+    real, contrast, loss = ground_permittivity(sigma, epsilon, frequency)
+    contrast = contrast + cosine**2
+    # Equation (14) in real logarithms and arctangents, which are far faster than complex ones.
+    size, turn = np.log(contrast**2 + loss**2) / 4, np.arctan2(loss, contrast) / -2
+    if options.polarization == "vertical":
+        size, turn = size - np.log(real**2 + loss**2) / 2, turn + np.arctan2(loss, real)
+    size = size + np.log(scale)
+    log_q = np.empty(np.shape(size), np.complex128)
+    log_q.real, log_q.imag = size, turn - np.pi / 2
+    return log_q
 
 
 def fock_scale(alpha: FloatArray, frequency: FloatArray, options: SolverOptions) -> FloatArray:
@@ -56,23 +64,10 @@ def fock_angle(
     return angle
 
 
-def log_impedance(
-    sigma: FloatArray,
-    epsilon: FloatArray,
-    frequency: FloatArray,
-    cosine: FloatArray,
-    options: SolverOptions,
-) -> ComplexArray:
-    """ln √(n² − sin²τ), less ln n² for vertical polarization: equations (7) and (14).
-
-    NumPy's real logarithm and arctangent are several times faster than its complex ones.
-    """
+def ground_permittivity(
+    sigma: FloatArray, epsilon: FloatArray, frequency: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Re n², Re n² − 1 without cancellation, and −Im n²: equation (7)."""
     loss = sigma / frequency * (_MU_0 * _LIGHT_SPEED**2 / (2 * np.pi * _AIR_INDEX**2))
-    contrast = (epsilon - 1 - _AIR_REFRACTIVITY * (1 + _AIR_INDEX)) / _AIR_INDEX**2 + cosine**2
-    size, angle = np.log(contrast**2 + loss**2) / 4, np.arctan2(loss, contrast) / -2
-    if options.polarization == "vertical":
-        real = epsilon / _AIR_INDEX**2
-        size, angle = size - np.log(real**2 + loss**2) / 2, angle + np.arctan2(loss, real)
-    logs = np.empty(np.shape(size), np.complex128)
-    logs.real, logs.imag = size, angle
-    return logs
+    contrast = (epsilon - 1 - _AIR_REFRACTIVITY * (1 + _AIR_INDEX)) / _AIR_INDEX**2
+    return epsilon / _AIR_INDEX**2, contrast, loss

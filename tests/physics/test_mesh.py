@@ -5,13 +5,16 @@ import os
 import subprocess
 import sys
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_info
 
 from sweep.physics import block, products
+from sweep.physics.blas import one_blas_thread
 from sweep.physics.domain import AXES
 from sweep.physics.kernel import evaluate_mesh, evaluate_points, in_range, log_fock
 from sweep.physics.options import SolverOptions
@@ -136,6 +139,26 @@ def test_the_same_bits_in_a_fresh_process_that_never_imports_scipy():
         check=True,
     )
     assert done.stdout.split() == [digest(), "False"]
+
+
+def test_threads_get_the_same_bits_and_leave_blas_as_it_was():
+    with ThreadPoolExecutor(3) as pool:
+        before = threadpool_info()
+        assert set(pool.map(lambda _: digest(), range(3))) == {digest()}
+        assert threadpool_info() == before
+
+
+def test_blas_is_held_until_the_last_thread_leaves():
+    def counts():
+        return {info["num_threads"] for info in threadpool_info() if "numpy" in info["filepath"]}
+
+    before, first, second = counts(), one_blas_thread(), one_blas_thread()
+    with ThreadPoolExecutor(1) as other:
+        other.submit(first.__enter__).result()
+        with second:
+            other.submit(first.__exit__, None, None, None).result()
+            assert counts() <= {1}
+        assert counts() == before
 
 
 @pytest.mark.parametrize("evaluate", [evaluate_mesh, evaluate_points])
