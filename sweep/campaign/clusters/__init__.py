@@ -1,0 +1,1 @@
+"""Clusters beyond this machine: a running Dask scheduler, or jobs in a batch queue."""
