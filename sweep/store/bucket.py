@@ -1,137 +1,147 @@
-"""A store in object storage, through obstore. Credentials come from the environment alone."""
+"""A store in object storage, through obstore."""
 
-import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import timedelta
 from typing import TYPE_CHECKING
-from urllib.parse import urlsplit
 
 import obstore
 from obstore.exceptions import AlreadyExistsError, BaseError, NotFoundError, PreconditionError
-from obstore.store import from_url
+from obstore.store import ObjectStore
 
-from sweep.errors import InputError, StoreError
-from sweep.store.backend import Bytes, Entry, Write
+from sweep.errors import StoreError
+from sweep.store.backend import BOOKKEEPING, Bytes, Entry, Write
+from sweep.store.bucket_access import cause_of, open_objects
 
 if TYPE_CHECKING:
     from zarr.abc.store import Store as ZarrStore
 
 _ABSENT = (FileNotFoundError, NotFoundError)
-_SECRET_NAME = re.compile(r"^(AWS|AZURE|GOOGLE)_.*(KEY|SECRET|TOKEN|SAS)")
+_ADMITTED = f"{BOOKKEEPING}/staging"
+# A server that has never answered is probably misnamed. One that has will probably be back.
+_HASTY_SECONDS = 5
+_PATIENT_SECONDS = 60
 
 
 class BucketBackend:
+    """An attempt writes only while its marker is there, and the next driver deletes that.
+
+    So the task of a superseded driver, however long it took, does not publish its result.
+    """
+
     commit_seconds = 1.0  # Google Cloud Storage allows one write of a key per second
 
-    def __init__(self, url: str) -> None:
-        parts = urlsplit(url)
-        # abfs://container@account… is the one form in which @ marks no user.
-        has_user = "@" in url.partition("//")[2] and not parts.scheme.startswith("abfs")
-        if has_user or parts.password or parts.query:
-            raise InputError(
-                "A store's URL may hold neither credentials nor a query, since it is shown and "
-                "recorded. Set them in the environment, such as AWS_ACCESS_KEY_ID."
-            )
+    def __init__(self, url: str, token: str = "") -> None:
+        self._hasty = open_objects(url, _HASTY_SECONDS)
+        self._patient = open_objects(url, _PATIENT_SECONDS)
+        self._is_answering = False
+        self._token = token
         self.location = url.rstrip("/")
-        with self._explained("open", ""):
-            self._objects = from_url(
-                self.location,
-                retry_config={
-                    "max_retries": 10,
-                    "retry_timeout": timedelta(minutes=3),
-                    "backoff": {
-                        "init_backoff": timedelta(seconds=0.1),
-                        "max_backoff": timedelta(seconds=15),
-                        "base": 2,
-                    },
-                },
-            )
+
+    def __reduce__(self) -> tuple[type["BucketBackend"], tuple[str, str]]:
+        """obstore's own pickles hold the credentials."""
+        return BucketBackend, (self.location, self._token)
 
     def get(self, key: str, span: tuple[int, int] | None = None) -> bytes | None:
-        with self._explained("read", key), suppress(*_ABSENT):
+        with self._request("read", key) as objects, suppress(*_ABSENT):
             if span is None:
-                return bytes(self._objects.get(key).bytes())
-            return bytes(self._objects.get_range(key, start=span[0], end=span[1]))
+                return bytes(objects.get(key).bytes())
+            if span[0] < span[1]:
+                try:
+                    return bytes(objects.get_range(key, start=span[0], end=span[1]))
+                except BaseError as error:
+                    if "416 Range Not Satisfiable" not in str(error):
+                        raise
+            objects.head(key)
+            return b""  # the span is empty, or lies past the end
         return None
 
     def put(self, key: str, data: bytes) -> None:
-        with self._explained("write", key):
-            self._objects.put(key, data)
+        self._require_admission(key)
+        with self._request("write", key) as objects:
+            objects.put(key, data)
 
     def create(self, key: str, data: bytes) -> bool:
-        with self._explained("write", key), suppress(AlreadyExistsError, PreconditionError):
-            self._objects.put(key, data, mode="create")
+        with (
+            self._request("write", key) as objects,
+            suppress(AlreadyExistsError, PreconditionError),
+        ):
+            objects.put(key, data, mode="create")
         return self.get(key) == data  # a retried request may have lost to its own first try
 
     @contextmanager
     def writer(self, key: str) -> Iterator[Write]:
-        with self._explained("write", key):
-            upload = obstore.open_writer(self._objects, key, max_concurrency=2)
+        with self._request("write", key) as objects:
+            upload = obstore.open_writer(objects, key, max_concurrency=2)
 
             def write(data: Bytes) -> None:
                 upload.write(bytes(data))
 
             yield write
+            self._require_admission(key)
             upload.close()  # not after an error: closing publishes the object
 
     def entries(self, folder: str) -> Iterator[Entry]:
-        with self._explained("list", folder):
-            for page in self._objects.list(folder, chunk_size=1000):
+        with self._request("list", folder) as objects:
+            for page in objects.list(folder, chunk_size=1000):
                 for item in page:
-                    name = item["path"].removeprefix(f"{folder}/")
-                    if "/" not in name:
+                    parent, _, name = item["path"].rpartition("/")
+                    if parent == folder:
                         yield Entry(name, item["size"], item["e_tag"])
 
     def top_level(self) -> Iterator[str]:
-        with self._explained("list", ""):
-            found = self._objects.list_with_delimiter()
+        with self._request("list", "") as objects:
+            found = objects.list_with_delimiter()
         yield from found["common_prefixes"]
         yield from (item["path"] for item in found["objects"] if item["path"])
 
     def delete(self, prefix: str) -> None:
-        with self._explained("delete", prefix):
-            for page in self._objects.list(prefix, chunk_size=1000):
-                self._objects.delete([item["path"] for item in page])
+        with self._request("delete", prefix) as objects:
+            for page in objects.list(prefix, chunk_size=1000):
+                objects.delete([item["path"] for item in page])
             with suppress(*_ABSENT):
-                self._objects.delete(prefix)
+                objects.delete(prefix)
 
     def for_attempt(self, token: str) -> "BucketBackend":
-        return self
+        backend = BucketBackend(self.location, token)
+        backend._is_answering = self._is_answering
+        return backend
 
     def admit_only(self, token: str) -> None:
-        """An unfinished upload is no object, so there is nothing to drop."""
+        for entry in list(self.entries(_ADMITTED)):
+            if entry.name != token:
+                self.delete(f"{_ADMITTED}/{entry.name}")
+        with self._request("write", _ADMITTED) as objects:
+            objects.put(f"{_ADMITTED}/{token}", b"admitted")
 
     def drop_attempt(self) -> None:
-        """Nor is there here."""
+        self.delete(f"{_ADMITTED}/{self._token}")
 
     def has_unfinished_writes(self) -> bool:
-        return False
+        return any(self.entries(_ADMITTED))
 
     def free_bytes(self) -> None:
         return None
 
     def zarr_store(self) -> "ZarrStore":
-        from zarr.storage import ObjectStore
+        import zarr.storage
 
-        return ObjectStore(self._objects, read_only=True)
+        return zarr.storage.ObjectStore(self._patient, read_only=True)
+
+    def _require_admission(self, key: str) -> None:
+        if self._token and self.get(f"{_ADMITTED}/{self._token}") is None:
+            raise StoreError(
+                f"Cannot write {self.location}/{key}: this run no longer holds the store."
+            )
 
     @contextmanager
-    def _explained(self, action: str, key: str) -> Iterator[None]:
+    def _request(self, action: str, key: str) -> Iterator[ObjectStore]:
         try:
-            yield
+            yield self._patient if self._is_answering else self._hasty
         except (BaseError, OSError) as error:
-            # Not chained: a server's answer can quote the credentials.
+            self._is_answering = False  # so that tidying up does not wait all over again
+            # Not chained: the error can quote the credentials.
             raise StoreError(
-                f"Cannot {action} {self.location}/{key}: {_redacted(str(error))} "
-                "Check the bucket's name, and the endpoint and credentials in the environment."
+                f"Cannot {action} {self.location}/{key}: {cause_of(error)}. Check the bucket's "
+                "name, and the endpoint, region and credentials in the environment."
             ) from None
-
-
-def _redacted(message: str) -> str:
-    message = message.partition("\n\nDebug source")[0]
-    for name, value in os.environ.items():
-        if _SECRET_NAME.match(name) and len(value) > 3:
-            message = message.replace(value, "…")
-    return re.sub(r"\?\S+", "", message)[:500]
+        self._is_answering = True
