@@ -1,0 +1,13 @@
+"""Every benchmark but the soak, each in a process of its own: `make bench`."""
+
+import subprocess
+import sys
+
+NAMES = ("kernel", "writing", "peers", "scaling", "tables", "cases", "dashboard")
+
+failed = []
+for name in NAMES:
+    print(f"\n== {name}", flush=True)
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+        failed.append(name)
+sys.exit(f"These did not run to their end: {', '.join(failed)}" if failed else 0)

@@ -1,0 +1,94 @@
+"""`sweep run` beside our own kernel under other tools, each on two processes.
+
+Each is a whole program, start-up included, that leaves 1e8 amplitudes and phases in a Zarr store.
+The peers write without compression, as we do, and are spared checksums and fsync.
+"""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+import sweep
+from benchmarks.harness import config, fresh, in_turns, row, run_command, scratch
+from sweep.config.load import load_config
+
+SETTINGS = config(100)
+AXES = load_config(SETTINGS).spec.axes
+
+
+def at_frequency(frequency: Any) -> tuple[Any, Any]:
+    result = sweep.cutback_grid(**AXES | {"frequency": np.atleast_1d(frequency)})
+    return result.amplitude, result.phase
+
+
+def with_map_blocks(store: str) -> None:
+    import dask.array
+    import xarray as xr
+    from distributed import Client
+
+    shape = [len(values) for values in AXES.values()]
+    empty = (list(AXES), dask.array.empty(shape, chunks=(-1, -1, -1, -1, 1, -1)))
+    template = xr.Dataset({"amplitude": empty, "phase": empty}, AXES)
+
+    def block(part: xr.Dataset) -> xr.Dataset:
+        amplitude, phase = at_frequency(part.frequency.values)
+        return part.copy(data={"amplitude": amplitude, "phase": phase})
+
+    with Client(n_workers=2, threads_per_worker=1, dashboard_address="127.0.0.1:0"):
+        encoding = {name: {"compressors": None} for name in template.data_vars}
+        results = xr.map_blocks(block, template, template=template)
+        results.to_zarr(store, encoding=encoding, consolidated=False)
+
+
+def with_pipefunc(store: str) -> None:
+    from concurrent.futures import ProcessPoolExecutor
+
+    from pipefunc import PipeFunc, Pipeline
+
+    step = PipeFunc(
+        at_frequency, ("amplitude", "phase"), mapspec="frequency[i] -> amplitude[i], phase[i]"
+    )
+    with ProcessPoolExecutor(2) as executor:
+        Pipeline([step]).map(
+            {"frequency": AXES["frequency"]},
+            run_folder=store,
+            storage="file_array",
+            executor=executor,
+            return_results=False,
+        )
+
+
+PEERS = {"xarray.map_blocks": with_map_blocks, "pipefunc": with_pipefunc}
+
+
+def compare() -> None:
+    import xarray as xr
+    from pipefunc.map import load_outputs
+
+    with scratch() as folder:
+        ours = folder / "sweep.zarr"
+        trials = {"sweep": fresh(ours, run_command(ours, SETTINGS))}
+        for name in PEERS:
+            command = [sys.executable, "-m", "benchmarks.peers", name, str(folder / name)]
+            trials[name] = fresh(folder / name, command)
+        times = in_turns(trials)
+        for variable, expected in sweep.open_store(ours).items():
+            blocks = xr.open_zarr(folder / "xarray.map_blocks", consolidated=False)[variable]
+            piped = np.concatenate(list(load_outputs(variable, run_folder=folder / "pipefunc")), 4)
+            for found in (blocks.values, piped):
+                assert np.allclose(found, expected.values, 2e-9, 2e-9), "the results differ"
+    for name in PEERS:
+        note = f"{times['sweep']:.1f} s against {times[name]:.1f} s"
+        row(f"sweep run / {name}, 1e8 points", times["sweep"] / times[name], most=1, note=note)
+
+
+def main() -> None:
+    if len(sys.argv) > 1:
+        PEERS[sys.argv[1]](sys.argv[2])
+    else:
+        compare()
+
+
+if __name__ == "__main__":
+    main()
