@@ -45,7 +45,7 @@ def parse_document(text: str, language: str) -> object:
         if language == "YAML":
             from sweep.config.yaml_reader import parse_yaml
 
-            return parse_yaml(text)
+            return parse_yaml(text.replace("\xa0", " "))  # as pasted from a web page
         return _parse_toml(text) if language == "TOML" else _parse_json(text)
     except RecursionError:
         raise InputError(TOO_DEEP) from None

@@ -1,6 +1,7 @@
 """What a CSV column's header says: an axis and its unit, or something else."""
 
 import re
+import unicodedata
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -28,7 +29,8 @@ class Heading(NamedTuple):
 
 def read_heading(header: str) -> Heading | None:
     """`distance [km]`, `distance (km)`, `distance_km`, `d / km` and the like."""
-    text = " ".join(header[:_MAX_LENGTH].split()).strip("#\ufeff' ")
+    words = unicodedata.normalize("NFKC", header[:_MAX_LENGTH]).split()
+    text = " ".join(words).strip("#\ufeff' ")
     if axis := _named_axis(text):
         return Heading(axis, None)
     if (match := _BRACKETED.fullmatch(text)) and (axis := _named_axis(match[1])):

@@ -85,7 +85,8 @@ def _variables(value: object) -> tuple[str, ...]:
 def _title(value: object) -> str:
     if isinstance(value, list | dict):
         raise InputError(f"{shown(value)} is not text. Put it in quotes")
-    return "" if value is None else str(value).strip()
+    # Half a surrogate pair, from a JSON escape or a terminal, could not be stored.
+    return "" if value is None else str(value).strip().encode(errors="replace").decode()
 
 
 def _path(value: object) -> str | None:

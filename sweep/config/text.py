@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import locale
 import logging
 import re
 from collections.abc import Iterator
@@ -21,7 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"\x89HDF", b"PAR1")
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_DOUBLE_BYTE = ["cp932", "gbk", "cp949", "cp950"]
 # σ, ε or α alone as a key or a column's name, in the Greek code page.
 _GREEK_KEY = re.compile(rb"(?m)(?:^|[,;\t{])[ \"']*[\xf3\xe5\xe1]2?[ \"']*(?:[=:\[(,;\t_]|\r?$)")
 
@@ -102,13 +104,19 @@ def _is_mostly_utf8(sample: bytes) -> bool:
 
 def _code_page(sample: bytes) -> str:
     """Numbers are the same in every code page; only names depend on this guess."""
+    if (own := locale.getencoding()).startswith("cp"):  # on Windows, the likeliest by far
+        return own
     if _GREEK_KEY.search(sample):
         return "cp1253"
     # Latin scripts seldom have four accented letters in a row.
-    if re.search(rb"[\x80-\xff]{4}", sample):
+    if runs := re.findall(rb"[\x80-\xff]{4,}", sample)[:1000]:
         from charset_normalizer import from_bytes
 
-        lines = b"\n".join(line for line in sample.splitlines()[:1000] if not line.isascii())
-        if best := from_bytes(lines, cp_isolation=_OTHER_SCRIPTS).best():
+        # Pairs of bytes, misread as single letters, mix capitals and small letters at random.
+        words = [run.decode("cp1251", "replace") for run in runs]
+        is_alphabet = all(word[1:].islower() or word.isupper() for word in words)
+        pages = _ALPHABETS if is_alphabet else _ALPHABETS + _DOUBLE_BYTE
+        lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+        if best := from_bytes(lines, cp_isolation=pages).best():
             return best.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252"

@@ -50,6 +50,7 @@ EXPECTED = [[0.005], [15, 80], [0.75], [70e3], [20e3, 100e3], [1e6]]
         pytest.param("a.toml", TOML.replace(" = ", "\u00a0= "), id="no-break spaces"),
         pytest.param("a.txt", TOML, id="toml by content"),
         pytest.param("a.yml", YAML, id="yaml"),
+        pytest.param("a.yml", YAML.replace(" ", "\u00a0"), id="yaml from a web page"),
         pytest.param("a", YAML.encode("utf-16"), id="yaml by content"),
         pytest.param("a.json", json.dumps({"$schema": "s", **tomllib.loads(TOML)}), id="json"),
     ],
@@ -62,7 +63,11 @@ def test_every_way_of_saving_gives_the_same_sweep(write, name, content):
 
 @pytest.mark.parametrize(
     ("encoding", "key", "name"),
-    [("cp1253", "σ", "Αθήνα"), ("cp1251", "sigma", "Трасса Москва — Мурманск, зимняя ночь")],
+    [
+        ("cp1253", "σ", "Αθήνα"),
+        ("cp1251", "sigma", "Трасса Москва — Мурманск, зимняя ночь"),
+        ("cp1251", "sigma", "Новая Земля"),
+    ],
 )
 def test_other_code_pages_are_read_with_a_note(write, caplog, encoding, key, name):
     text = TOML.replace("Zürich", name).replace("sigma", key)

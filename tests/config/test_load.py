@@ -3,10 +3,14 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from sweep.config.keys import RANGE_KEYS, SECTIONS, TOP_KEYS
 from sweep.config.load import load_config, load_table_config
 from sweep.config.model import OutputSection, SolverSection
 from sweep.config.spec import Output, Receiver
+from sweep.errors import InputError
 from sweep.physics.options import SolverOptions
 
 PATH_VARIABLES = {"output": {"variables": ["path_phase"]}}
@@ -183,3 +187,28 @@ def test_a_table_takes_no_points(config, refusal):
     message = refusal(source, by=load_table_config)
     assert "has 6 problems" in message
     assert message.count("chooses the points itself") == 2
+
+
+WORDS = st.sampled_from(
+    [*TOP_KEYS, *RANGE_KEYS, *(key for keys in SECTIONS.values() for key in keys), "km", "5 km"]
+)
+JUNK = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.integers(-3, 99)
+    | st.floats(-1, 99)
+    | WORDS
+    | st.text(max_size=4),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS, inner, max_size=4),
+    max_leaves=8,
+)
+
+
+@settings(max_examples=150)
+@given(st.sampled_from([(s, key) for s, keys in SECTIONS.items() for key in keys]), JUNK, JUNK)
+def test_junk_is_refused_without_a_crash(place, inner, outer):
+    section, key = place
+    for load in (load_config, load_table_config):
+        for source in ({section: {key: inner}}, {section: outer}):
+            with pytest.raises(InputError, match="it is missing"):
+                load(source)

@@ -30,6 +30,7 @@ SAVED = {
     "joined files": CLEAN.replace("\nd,", "\nname,sigma,distance [km]\nd,"),
     "other headers": "name,Conductivity σ (mS/m),D_M\nZürich,5,1609300\nd,5000,8.5E+05",
     "suffixes": "name,sigma_mS_per_m,distance/km\nZürich,5,1609.3\nd,5000,850",
+    "full width": CLEAN.replace("[km]", "（ｋｍ）").replace("850", "８５０"),
     "units in cells": "name,σ,d\nZürich,5 mS/m,1609.3km\nd,5,850000 m",
     "units row": "name,sigma,distance\n,[S/m],[km]\nZürich,0.005,1609.3\nd,5,850",
 }
