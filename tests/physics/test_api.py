@@ -110,7 +110,7 @@ def test_bad_values_are_refused_by_name(function, name):
         ragged,
         masked,
         10**400,
-        np.timedelta64(1),
+        np.timedelta64(1, "s"),
     ):
         with pytest.raises(sweep.InputError, match=f"^{name}"):
             function(**LAND | {name: value})
