@@ -57,8 +57,11 @@ def soak(folder: Path, kills: int, seed: int) -> Tally:
     while (count := tally.kills.total()) < kills:
         shutil.rmtree(store)
         way, phase = WAYS[count % len(WAYS)], chance.choice(PHASES)
-        if not _interrupt(command, store, way, phase, chance):
+        hit, code, messages = _interrupt(command, store, way, phase, chance)
+        if not hit:
             continue  # the run was over first
+        if "Traceback" in messages or (code > 0 and (way == "kill worker" or code != 130)):
+            tally.failures.append(f"{way} while {phase}: exit {code}, {messages}")
         tally.kills[way] += 1
         tally.phases[phase] += 1
         resumed = subprocess.run(command, capture_output=True, text=True)
@@ -71,11 +74,12 @@ def soak(folder: Path, kills: int, seed: int) -> Tally:
 
 def _interrupt(
     command: list[str], store: Path, way: str, phase: str, chance: random.Random
-) -> bool:
+) -> tuple[bool, int, str]:
     driver = subprocess.Popen(
         command,
         stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
@@ -93,8 +97,8 @@ def _interrupt(
                 numbers = {"ctrl-c": signal.SIGINT, "sigterm": signal.SIGTERM}
                 send(driver.pid, numbers.get(way, signal.SIGKILL))
             hit = True
-    driver.wait(timeout=300)
-    return hit
+    messages = driver.communicate(timeout=300)[1]
+    return hit, driver.returncode, messages
 
 
 def _has_reached(store: Path, phase: str, share: float) -> bool:

@@ -46,14 +46,13 @@ def default_workers() -> int:
     return int(CPU_COUNT)
 
 
-def locally(workers: int | None = None, *, dask_dashboard: bool = False) -> Connect:
-    return lambda tasks: _local_cluster(min(workers or default_workers(), tasks), dask_dashboard)
+def locally(workers: int | None = None) -> Connect:
+    return lambda tasks: _local_cluster(min(workers or default_workers(), tasks))
 
 
 @contextmanager
-def _local_cluster(count: int, dask_dashboard: bool) -> Iterator[Connection]:
+def _local_cluster(count: int) -> Iterator[Connection]:
     with ExitStack() as stack:
-        scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         processes: list[_WorkerProcess] = []
 
         def stop_workers() -> None:
@@ -61,32 +60,34 @@ def _local_cluster(count: int, dask_dashboard: bool) -> Iterator[Connection]:
                 process.stop()
 
         stack.callback(stop_workers)
-        processes.extend(_WorkerProcess(scratch) for _ in range(count))
+        processes.extend(_WorkerProcess() for _ in range(count))
         import dask
         from distributed import Client, LocalCluster
+
+        from sweep.campaign.dask_page import serve_on_demand
 
         with dask.config.set(_SCHEDULER_SETTINGS):
             cluster = LocalCluster(
                 n_workers=0,
                 host="127.0.0.1",
                 dashboard_address="127.0.0.1:0",
-                scheduler_kwargs={"dashboard": dask_dashboard},
+                scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
             )
         stack.enter_context(cluster)
+        serve_on_demand(cluster.scheduler)
         for process in processes:
             process.join(cluster.scheduler_address)
         client = stack.enter_context(Client(cluster, set_as_default=False))
         stack.callback(stop_workers)  # first, or the scheduler waits for each to take its leave
-        yield _LocalConnection(client, processes, scratch, dask_dashboard)
+        yield _LocalConnection(client, processes)
 
 
 class _WorkerProcess:
-    def __init__(self, scratch: str) -> None:
+    def __init__(self) -> None:
         environment = os.environ | WORKER_ENVIRONMENT
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
-        environment["DASK_TEMPORARY_DIRECTORY"] = scratch
-        self._log = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115 (closed by `stop`)
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "sweep.campaign.local_worker"],
             stdin=subprocess.PIPE,
@@ -123,18 +124,10 @@ class _WorkerProcess:
 
 
 class _LocalConnection(Connection):
-    def __init__(
-        self, client: "Client", processes: list[_WorkerProcess], scratch: str, has_dashboard: bool
-    ) -> None:
+    def __init__(self, client: "Client", processes: list[_WorkerProcess]) -> None:
         super().__init__(client)
         self._processes = processes
-        self._scratch = scratch
-        self._has_dashboard = has_dashboard
         self._failed_starts = 0
-
-    @property
-    def dask_dashboard(self) -> str | None:
-        return super().dask_dashboard if self._has_dashboard else None
 
     def tend(self, seconds_of_work: float | None) -> None:
         assert self.client.cluster is not None
@@ -151,5 +144,5 @@ class _LocalConnection(Connection):
                         f"The worker processes cannot start: {report}\n"
                         "Check the installation and the limits on memory and processes."
                     )
-                self._processes[i] = _WorkerProcess(self._scratch)
+                self._processes[i] = _WorkerProcess()
                 self._processes[i].join(scheduler.address)

@@ -1,14 +1,12 @@
 """What runs on a worker: compute a block, write it, and return only a receipt."""
 
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from sweep.campaign.values import mesh_values
 from sweep.config.spec import Spec, Variable
@@ -71,8 +69,7 @@ def _write_chunk(
     spec: Spec, region: tuple[slice, ...], slot: int, encoders: Mapping[Variable, BlockEncoder]
 ) -> int:
     """Returns how many amplitudes are too small for the store's number type."""
-    with one_blas_thread():
-        values = mesh_values(spec, spec.mesh(region))
+    values = mesh_values(spec, spec.mesh(region))
     smallest = float(np.finfo(spec.output.dtype).tiny)
     underflows = 0
     for variable, encoder in encoders.items():
@@ -119,27 +116,3 @@ class _Workplace:
 
 
 _workplace = lru_cache(maxsize=4)(_Workplace)
-_blas_controller = cache(ThreadpoolController)
-_blas_lock = threading.Lock()
-_blas_limit = ExitStack()
-_blas_users = 0
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """Threads change the order of BLAS's sums, and so the last bits.
-
-    The limit is the whole process's, so the last of a worker's threads to leave lifts it.
-    """
-    global _blas_users
-    with _blas_lock:
-        if not _blas_users:
-            _blas_limit.enter_context(_blas_controller().limit(limits=1, user_api="blas"))
-        _blas_users += 1
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            _blas_users -= 1
-            if not _blas_users:
-                _blas_limit.close()

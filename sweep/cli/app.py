@@ -1,5 +1,7 @@
 """The `sweep` command: its subcommands, and errors as messages and exit codes."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -71,4 +73,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # σ on a terminal that lacks it
+    # Importing Dask makes many objects that live to the end; sifting them delays a run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     app(prog_name="sweep")

@@ -23,7 +23,6 @@ def chosen_venue(
     scheduler: str | None,
     *,
     stall_seconds: float = Venue.stall_seconds,
-    dask_dashboard: bool = False,
 ) -> Venue:
     flags = {"--workers": workers, "--cluster": cluster, "--scheduler": scheduler}
     given = [flag for flag, value in flags.items() if value is not None]
@@ -37,7 +36,7 @@ def chosen_venue(
         from sweep.campaign.clusters.api import at_scheduler
 
         return Venue(at_scheduler(scheduler), stall_seconds)
-    return Venue(locally(workers, dask_dashboard=dask_dashboard), stall_seconds)
+    return Venue(locally(workers), stall_seconds)
 
 
 def resume_command() -> str:

@@ -38,16 +38,12 @@ def run(
 
     loaded = load_config(config, overrides or ())
     location = chosen_store(store, loaded.store)
-    venue = chosen_venue(
-        workers, cluster, scheduler, stall_seconds=stall_timeout, dask_dashboard=dashboard
-    )
+    venue = chosen_venue(workers, cluster, scheduler, stall_seconds=stall_timeout)
     with ExitStack() as stack:
 
         def serve_dashboard(location: str) -> None:
-            try:  # TEMPORARY
-                from sweep.dashboard.server import serving
-            except ImportError:
-                return
+            from sweep.dashboard.server import serving
+
             say(f"Dashboard: {stack.enter_context(serving([location]))}")
 
         summary = run_sweep(

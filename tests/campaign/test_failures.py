@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+from urllib.request import urlopen
 
 import psutil
 import pytest
@@ -95,3 +96,9 @@ def test_two_runs_at_once_listen_on_loopback_alone(tmp_path):
     assert len(listening) >= 8
     assert {address.ip for address in listening} == {"127.0.0.1"}
     assert (first.returncode, second.returncode) == (0, 0), outputs
+
+
+def test_dasks_page_answers_at_the_recorded_address(client):
+    with urlopen(client.dashboard_link, timeout=60) as page:
+        assert client.dashboard_link.startswith("http://127.0.0.1:")
+        assert "Bokeh.embed" in page.read().decode()
