@@ -1,0 +1,1 @@
+"""The web page that shows how campaigns are doing. It only reads stores."""
