@@ -42,7 +42,7 @@ def plan(
     else:
         show_fields([*_sweep_fields(loaded.spec), *_cost_fields(found)])
     if folder and (free := open_backend(folder).free_bytes()) is not None and free < found.bytes:
-        say(f"warning: only {byte_size(free)} is free at {folder}.")
+        say(f"warning: {byte_size(found.bytes)} is needed at {folder}; {byte_size(free)} is free.")
 
 
 def _sweep_fields(spec: "Spec") -> Iterator[tuple[str, str]]:
