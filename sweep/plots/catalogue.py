@@ -41,7 +41,7 @@ def _with_close_ups(
     ]
 
 
-_BY_RESIDUES = "over land: the residue series on the integral (grey)"
+_BY_RESIDUES = "over land: residues on the integral (grey)"
 _IN_ORDER = [
     *_pair("flat", "over land: flat earth", "ground=land"),
     *_pair("flat", "over sea: flat earth", "ground=sea"),

@@ -51,7 +51,7 @@ def choose_view(
         across = _track(_find(spec, flag, second)[0], indices)
         if len(spec.dimensions) == 1:
             raise InputError(
-                f"{flag}: the store is a plain list of cases, with no second axis. Leave {flag} out."
+                f"{flag}: the store is a list of cases, with no second axis. Leave {flag} out."
             )
     if x is not None:
         dimension, axis = _find(spec, "--x", x)

@@ -23,8 +23,8 @@ _LABELS = {
 }
 _METHOD_RANGES = {
     "flat": "before the horizon",
-    "contour": "up to x = 6, some way beyond the horizon",
-    "residue": "from x = 0.5, a little beyond the horizon",
+    "contour": "up to Fock's x = 6, well beyond the horizon",
+    "residue": "beyond the horizon, from Fock's x = 0.5",
 }
 _WIDE_RATIO = 40
 _DEEP_SHADOW = 1e-10  # from here on, decibels are easier to read than powers of ten
