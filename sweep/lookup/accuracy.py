@@ -112,7 +112,7 @@ def _beside(
     spec: Spec, indices: list[IndexArray], nodes: Values, rng: np.random.Generator
 ) -> dict[str, Any]:
     """A random point in a cell at each of these nodes."""
-    points = {}
+    points: dict[str, Any] = {}
     for name, index in zip(spec.sizes, indices, strict=True):
         points[name] = spec.axes[name][index] if name in spec.axes else index
         if name in nodes:

@@ -86,7 +86,7 @@ def _read(store: Store, variable: str, number: int) -> NDArray[Any]:
 def _flat(indices: Sequence[IndexArray], shape: Sequence[int]) -> IndexArray:
     """Like `np.ravel_multi_index`, but broadcasting as late as it can."""
     strides = [math.prod(shape[i + 1 :]) for i in range(len(shape))]
-    return reduce(np.add, map(np.multiply, indices, strides))  # type: ignore[no-any-return]
+    return reduce(np.add, map(np.multiply, indices, strides))
 
 
 def _decibels(amplitudes: NDArray[Any]) -> NDArray[np.float64]:

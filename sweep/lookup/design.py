@@ -61,17 +61,19 @@ def _smallest(config: TableConfig) -> Spec:
         if size > 1
     }
     root = 1 / error_order(outline)
-    scale = (1 + len(densities) / 3) ** root  # the axes' errors add, but peak in different places
+    # The axes' errors add, though they peak in different places; a spline's peak near its ends.
+    scale = (8 if is_reduced else 1 + len(densities) / 3) ** root
     best: Spec | None = None
+    samples = solver_values(outline, physical)
     for attempt in range(_ATTEMPTS):
         _require_size(config, {axis: density.count(scale) for axis, density in densities.items()})
-        _require_digits(config, solver_values(outline, physical))
+        _require_digits(config, samples)  # after the size, which says more
         nodes = {axis: density.nodes(scale) for axis, density in densities.items()}
         spec = table_spec(config, outline.axes | nodes)
         share = _worst_share(spec)
         if share <= _MOST and (best is None or spec.points < best.points):
             best = spec
-        if best and (_LEAST <= share <= _MOST or attempt >= 3):
+        if best and (_LEAST <= share <= _MOST or attempt >= 5):
             break
         scale *= min(max((share / _AIM) ** root, 0.5), 4)
     if best is None:
@@ -120,12 +122,12 @@ def _require_size(config: TableConfig, counts: Mapping[str, int]) -> None:
     size = nodes * node_bytes
     needed = byte_size(size) if size < 1e18 else f"{Decimal(size):.2g} bytes"
     shape = " × ".join(f"{_count(count)} {axis}" for axis, count in counts.items())
-    other = ', or set layout = "reduced"' if config.layout == "physical" else ""
+    can_reduce = config.layout == "physical" and config.solver.method != "flat"
+    other = ', or set layout = "reduced"' if can_reduce else ""
     raise InputError(
         f"This table would need about {_count(nodes)} points ({shape}), or {needed}. A "
         f"{config.layout} table may have {most:,} ({byte_size(most * node_bytes)}), and "
-        f"{MAX_AXIS_LENGTH:,} along one axis. Loosen the tolerance, narrow the ranges"
-        f"{other if config.solver.method != 'flat' else ''}."
+        f"{MAX_AXIS_LENGTH:,} along one axis. Loosen the tolerance or narrow the ranges{other}."
     )
 
 

@@ -56,7 +56,10 @@ def _extreme(config: TableConfig, axis: str, sign: int) -> Values:
     def cost(places: FloatArray) -> FloatArray:
         return -sign * reduced_points(cube.points(places), config.solver)[axis]
 
+    def cost_of_one(place: FloatArray) -> float:
+        return float(cost(place[:, None])[0])
+
     places = on_edges(_SAMPLES, np.random.default_rng(0))
     start = places[:, cost(places).argmin()]
-    polished = minimize(lambda place: cost(place[:, None])[0], start, bounds=[(0, 1)] * len(AXES))
+    polished = minimize(cost_of_one, start, bounds=[(0, 1)] * len(AXES))
     return cube.points(polished.x[:, None])

@@ -51,7 +51,7 @@ class Interpolator:
         return self.spline(points) if self.spline else self._grid(points, self.interpolation)
 
     def _restore_amplitudes(self, points: Points, values: Values) -> None:
-        """At a grid point, the stored number itself: the way through decibels moves its last bit."""
+        """At a grid point, the stored number itself: going through decibels rounds it."""
         stored = [name for name in self.store.spec.output.variables if name.endswith("amplitude")]
         if stored and len(rows := self._grid.on_nodes(points)):
             indices = self._grid.nodes_below(part_of(points, rows))

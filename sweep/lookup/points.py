@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,17 +31,20 @@ def look_up_file(interpolator: Interpolator, path: Path) -> tuple[Rows, Values]:
 
 def csv_pieces(rows: Rows, values: Values) -> Iterator[str]:
     """The input's columns and then the values, with the input's delimiter and decimal mark."""
-    header = [*map(text_cell, _set_apart(rows.header, values)), *values]
-    yield rows.delimiter.join(header) + "\n"
+    only_column = ";" if rows.decimal_comma else ","  # such a file shows no delimiter
+    delimiter = rows.delimiter if len(rows.header) > 1 else only_column
+    as_cell = partial(text_cell, delimiter=delimiter)
+    header = [*map(as_cell, _set_apart(rows.header, values)), *values]
+    yield delimiter.join(header) + "\n"
     for start in range(0, len(rows.line_numbers), _ROWS_PER_PIECE):
         piece = slice(start, start + _ROWS_PER_PIECE)
-        columns: list[Iterable[str]] = [map(text_cell, cells[piece]) for cells in rows.cells]
+        columns: list[Iterable[str]] = [map(as_cell, cells[piece]) for cells in rows.cells]
         for array in values.values():
             numbers = number_cells(array[piece])
-            if rows.decimal_comma and rows.delimiter != ",":
+            if rows.decimal_comma and delimiter != ",":
                 numbers = [number.replace(".", ",") for number in numbers]
             columns.append(numbers)
-        yield "\n".join(map(rows.delimiter.join, zip(*columns, strict=True))) + "\n"
+        yield "\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\n"
 
 
 def gap_message(rows: Rows, values: Values) -> str:
