@@ -1,17 +1,32 @@
 """Which workers there are, and which of them may compute."""
 
 import asyncio
+import operator
+import pickle
+import time
 import uuid
 from collections.abc import Callable
 from concurrent import futures
+from functools import partial
 from typing import Any
 
+from dask.task_spec import Task
 from distributed import Client, Future
 
 from sweep.campaign.task import Assignment, check_worker
 from sweep.errors import ClusterError, SweepError
 
 _ANSWER_SECONDS = 10
+_SECOND_CHANCE_SECONDS = 30  # a mount or a bucket may have been away only for a moment
+
+
+def sealed(function: Callable[..., Any], assignment: Assignment) -> Task:
+    """`function` for an assignment, as an argument for `operator.call` that only its task unpacks.
+
+    Dask unpickles a plain function on arrival, and a worker that lacks our package then dies
+    before it can be named. This way the scheduler needs no package of ours either.
+    """
+    return Task(None, pickle.loads, pickle.dumps(partial(function, assignment=assignment)))
 
 
 def outcome_of(future: "Future[Any]", client: Client) -> "futures.Future[Any]":
@@ -24,7 +39,7 @@ def outcome_of(future: "Future[Any]", client: Client) -> "futures.Future[Any]":
         task.add_done_callback(lambda _: task.cancelled() or task.exception())
         try:
             return await future
-        except asyncio.CancelledError as error:
+        except (asyncio.CancelledError, futures.CancelledError) as error:
             raise ClusterError("Dask cancelled the task.") from error
 
     loop: Any = client.loop
@@ -47,6 +62,7 @@ class Roster:
         self.names: dict[str, str] = {}
         self.approved: set[str] = set()
         self.rejected: dict[str, str] = {}
+        self._second_chances: dict[str, float] = {}  # when, for each that is rejected
         self.scheduler_answers = True
 
     @property
@@ -58,6 +74,10 @@ class Roster:
         return len(self.approved) == len(self.threads)
 
     def refresh(self) -> None:
+        if self._client.status == "connecting":  # Dask tries for a while, and drops all tasks
+            self.close()
+            self.threads, self.approved, self.scheduler_answers = {}, set(), False
+            return
         if self._client.status != "running" or self._client.scheduler is None:
             raise ClusterError(
                 "The connection to the Dask scheduler is lost. What is done is kept: "
@@ -74,8 +94,9 @@ class Roster:
         self.scheduler_answers = True
         self.approved &= self.threads.keys()
         self.rejected = {a: why for a, why in self.rejected.items() if a in self.threads}
-        for address in self.threads.keys() - self.approved - self.rejected.keys():
-            if address not in self._checks:
+        self._second_chances = {a: self._second_chances[a] for a in self.rejected}
+        for address in self.threads.keys() - self.approved - self._checks.keys():
+            if time.monotonic() >= self._second_chances.get(address, 0):
                 self._start_check(address)
         self._collect_checks()
 
@@ -88,9 +109,8 @@ class Roster:
 
     def _start_check(self, address: str) -> None:
         key = f"check_worker-{uuid.uuid4().hex}"
-        future = self._client.submit(
-            check_worker, self._assignment, key=key, workers=[address], priority=1
-        )
+        check = sealed(check_worker, self._assignment)
+        future = self._client.submit(operator.call, check, key=key, workers=[address], priority=1)
         self._checks[address] = future, outcome_of(future, self._client)
 
     def _end_check(self, address: str) -> None:
@@ -107,13 +127,17 @@ class Roster:
                     self._reject(address, error)
                 else:
                     self.approved.add(address)
+                    self.rejected.pop(address, None)
                 self._end_check(address)
 
     def _reject(self, address: str, error: BaseException) -> None:
         cause = describe(error)
         if not isinstance(error, SweepError):
-            cause += ". Install the same release of cutback-sweep on it and on the scheduler."
+            cause = f"It cannot load cutback-sweep ({cause}). Install the driver's release on it."
         name = self.names.get(address, address)
         worker = address if name == address else f"{name} ({address})"
-        self.rejected[address] = f"Worker {worker} cannot be used. {cause}"
-        self._notify(self.rejected[address])
+        message = f"Worker {worker} cannot be used. {cause}"
+        if address not in self.rejected:
+            self._notify(message)
+        self.rejected[address] = message
+        self._second_chances[address] = time.monotonic() + _SECOND_CHANCE_SECONDS

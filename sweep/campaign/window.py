@@ -1,5 +1,6 @@
 """The bounded window of tasks in flight."""
 
+import operator
 import queue
 import uuid
 from collections.abc import Collection, Iterator, Sequence
@@ -10,7 +11,7 @@ from typing import Any
 
 from distributed import Client, Future
 
-from sweep.campaign.roster import outcome_of
+from sweep.campaign.roster import outcome_of, sealed
 from sweep.campaign.task import Assignment, compute_block
 
 
@@ -25,7 +26,7 @@ class Flight:
 class Window:
     def __init__(self, client: Client, assignment: Assignment) -> None:
         self._client = client
-        self._assignment = assignment
+        self._compute = sealed(compute_block, assignment)
         self._flights: set[Flight] = set()
         self._landed: queue.SimpleQueue[Flight] = queue.SimpleQueue()
 
@@ -34,9 +35,9 @@ class Window:
 
     def submit(self, blocks: Sequence[int], allowed: frozenset[str] | None) -> None:
         submitted = self._client.map(
-            compute_block,
+            operator.call,
+            [self._compute] * len(blocks),
             blocks,
-            assignment=self._assignment,
             key=[f"compute_block-{uuid.uuid4().hex}" for _ in blocks],
             workers=None if allowed is None else list(allowed),
         )

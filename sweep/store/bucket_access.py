@@ -50,7 +50,7 @@ def open_objects(url: str, retry_seconds: float) -> ObjectStore:
                 "retry_timeout": timedelta(seconds=retry_seconds),
                 "backoff": {
                     "init_backoff": timedelta(seconds=0.05),
-                    "max_backoff": timedelta(seconds=retry_seconds / 10),
+                    "max_backoff": timedelta(seconds=2),
                     "base": 4,
                 },
             },

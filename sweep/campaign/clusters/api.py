@@ -13,7 +13,7 @@ def at_scheduler(address_or_scheduler_file: str) -> Connect:
     return connecting_to(address_or_scheduler_file, Path())
 
 
-def from_cluster_file(path: Path, *, dask_dashboard: bool = False) -> Connect:
+def from_cluster_file(path: Path) -> Connect:
     settings = read_cluster_file(path)
     if isinstance(settings, SchedulerSettings):
         try:
@@ -24,4 +24,4 @@ def from_cluster_file(path: Path, *, dask_dashboard: bool = False) -> Connect:
         raise MissingExtraError.needed_for(f'A cluster of kind "{settings.kind}"', "cluster")
     from sweep.campaign.clusters.batch import in_batch_jobs
 
-    return in_batch_jobs(settings, dask_dashboard)
+    return in_batch_jobs(settings)

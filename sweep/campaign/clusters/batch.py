@@ -14,9 +14,10 @@ import dask
 import psutil
 from distributed import Client, Scheduler, Security, SpecCluster
 
-from sweep.campaign.clusters.cluster_file import BatchSettings
+from sweep.campaign.clusters.cluster_file import BatchSettings, at_home
 from sweep.campaign.clusters.fleet import Fleet
 from sweep.campaign.clusters.jobs import JobQueue, job_class
+from sweep.campaign.dask_page import serve_on_demand
 from sweep.campaign.venue import Connect, Connection
 from sweep.config.names import either
 from sweep.errors import ClusterError, InputError
@@ -27,14 +28,14 @@ _SCHEDULER_SETTINGS = {
 }
 
 
-def in_batch_jobs(settings: BatchSettings, dask_dashboard: bool) -> Connect:
+def in_batch_jobs(settings: BatchSettings) -> Connect:
     interfaces = psutil.net_if_addrs()
     if settings.interface and settings.interface not in interfaces:
         raise InputError(
             f'This host has no interface "{settings.interface}". '
             f"In the cluster file, set interface to {either(interfaces)}, or leave it out."
         )
-    logs = Path(settings.log_directory).expanduser().resolve()
+    logs = at_home(settings.log_directory).resolve()
     if set(str(logs)) & set('%"\\\n'):
         raise InputError(
             f"Batch systems cannot write logs to {logs}. "
@@ -46,25 +47,24 @@ def in_batch_jobs(settings: BatchSettings, dask_dashboard: bool) -> Connect:
             f'A cluster of kind "{settings.kind}" needs the command {command}, and this host has '
             "none. Start the sweep on the cluster's login node, or leave out --cluster."
         )
-    return lambda tasks: _batch_cluster(settings, logs, tasks, dask_dashboard)
+    return lambda tasks: _batch_cluster(settings, logs, tasks)
 
 
 @contextmanager
-def _batch_cluster(
-    settings: BatchSettings, logs: Path, tasks: int, dask_dashboard: bool
-) -> Iterator[Connection]:
+def _batch_cluster(settings: BatchSettings, logs: Path, tasks: int) -> Iterator[Connection]:
     with ExitStack() as stack:
         folder = _private_folder(logs)
         security = Security.temporary() if settings.tls else Security(require_encryption=False)
         keys = stack.enter_context(_key_files(security, folder)) if settings.tls else {}
-        cluster = stack.enter_context(_scheduler(settings, security, dask_dashboard))
+        cluster = stack.enter_context(_scheduler(settings, security))
+        serve_on_demand(cluster.scheduler)
         client = stack.enter_context(Client(cluster, set_as_default=False))
         queue = JobQueue(settings, cluster.scheduler_address, folder, keys)
         stack.enter_context(closing(queue))
         fleet = Fleet(queue, settings, tasks)
         fleet.launch()
         tender = stack.enter_context(ThreadPoolExecutor(1, "fleet"))
-        yield _BatchConnection(client, fleet, tender, dask_dashboard)
+        yield _BatchConnection(client, fleet, tender)
 
 
 def _private_folder(parent: Path) -> Path:
@@ -91,13 +91,13 @@ def _key_files(security: Security, folder: Path) -> Iterator[dict[str, Path]]:
         yield files
 
 
-def _scheduler(settings: BatchSettings, security: Security, dask_dashboard: bool) -> SpecCluster:
+def _scheduler(settings: BatchSettings, security: Security) -> SpecCluster:
     options = {
         "interface": settings.interface,
         "port": 0,
         "protocol": "tls" if settings.tls else "tcp",
         "security": security,
-        "dashboard": dask_dashboard,
+        "dashboard": False,
         "dashboard_address": "127.0.0.1:0",  # its pages have no login
     }
     try:
@@ -114,21 +114,18 @@ def _scheduler(settings: BatchSettings, security: Security, dask_dashboard: bool
 class _BatchConnection(Connection):
     """The batch system's commands can be slow, so they run beside the driver's loop."""
 
-    def __init__(
-        self, client: Client, fleet: Fleet, tender: ThreadPoolExecutor, has_dashboard: bool
-    ) -> None:
+    def __init__(self, client: Client, fleet: Fleet, tender: ThreadPoolExecutor) -> None:
         super().__init__(client)
         assert client.cluster is not None
         self._scheduler = client.cluster.scheduler
         self._fleet = fleet
         self._tender = tender
-        self._has_dashboard = has_dashboard
         self._round: Future[None] | None = None
 
     @property
     def dask_dashboard(self) -> str | None:
         port = self._scheduler.http_server.port
-        return f"http://127.0.0.1:{port}/status" if self._has_dashboard else None
+        return f"http://127.0.0.1:{port}/status"
 
     def tend(self, seconds_of_work: float | None) -> None:
         if self._round:

@@ -1,5 +1,6 @@
 """A cluster file, read and checked. Its keys follow dask-jobqueue's where they mean the same."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Mapping
@@ -22,7 +23,14 @@ _CLOCK = re.compile(r"(?:(\d{1,4})-)?(\d{1,5}):([0-5]\d):([0-5]\d)")
 _SPAN = re.compile(r"(\d{1,6}(?:\.\d+)?) *(s|m|min|minutes?|h|hours?|d|days?)")
 _UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 # What sbatch and dask-jobqueue call these keys.
-_LIKELY = {"partition": "queue", "project": "account", "time": "walltime", "cpus": "cores"}
+_LIKELY = {
+    "partition": "queue",
+    "project": "account",
+    "time": "walltime",
+    "cpus": "cores",
+    "minimum": "min",
+    "maximum": "max",
+}
 
 
 @dataclass(frozen=True)
@@ -70,6 +78,11 @@ def read_cluster_file(path: Path) -> SchedulerSettings | BatchSettings:
         settings = _settings(_table(document))
     problems.check(str(path))
     return settings
+
+
+def at_home(path: str) -> Path:
+    """Expand `~`. Unlike pathlib, leave an unknown user's name for the message that follows."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def _settings(table: Mapping[str, object]) -> SchedulerSettings | BatchSettings:

@@ -13,7 +13,7 @@ from typing import Any
 
 from distributed.utils import import_term
 
-from sweep.campaign.clusters.cluster_file import BatchSettings
+from sweep.campaign.clusters.cluster_file import BatchSettings, at_home
 from sweep.campaign.clusters.systems import COMMAND_SECONDS, SYSTEMS, run_command
 from sweep.campaign.local import WORKER_ENVIRONMENT
 from sweep.errors import ClusterError
@@ -123,7 +123,7 @@ class JobQueue:
                 *settings.job_script_prologue,
             ],
             # dask-jobqueue quotes nothing. -P keeps the working directory's files from imports.
-            "python": f"{shlex.quote(settings.python)} -P",
+            "python": f"{shlex.quote(str(at_home(settings.python)))} -P",
             "death_timeout": _CONNECT_SECONDS,
             "worker_extra_args": self._worker_arguments(),
         }

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sweep.campaign.clusters.cluster_file import TlsFiles
+from sweep.campaign.clusters.cluster_file import TlsFiles, at_home
 from sweep.campaign.venue import Connect, Connection
 from sweep.config.problems import shown
 from sweep.errors import ClusterError, InputError
@@ -45,7 +45,7 @@ def connecting_to(target: str, folder: Path, tls: TlsFiles | None = None) -> Con
 
 def _parse(target: str, folder: Path) -> tuple[str | None, str]:
     if "://" not in target and not _ADDRESS.fullmatch(target):
-        target = _address_in(folder / Path(target).expanduser())
+        target = _address_in(folder / at_home(target))
     found = _ADDRESS.fullmatch(target)
     if not found or found["scheme"] not in (None, *_SCHEMES) or not 0 < int(found["port"]) < 2**16:
         raise InputError(f"{shown(target)} is not a scheduler's address, {_EXAMPLE}.")
@@ -73,7 +73,7 @@ def _security(tls: TlsFiles | None, folder: Path) -> "Security":
     if tls is None:
         security = Security()
     else:
-        ca, cert, key = (str(folder / Path(f).expanduser()) for f in vars(tls).values())
+        ca, cert, key = (str(folder / at_home(f)) for f in vars(tls).values())
         security = Security(
             require_encryption=True, tls_ca_file=ca, tls_client_cert=cert, tls_client_key=key
         )
