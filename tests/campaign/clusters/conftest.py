@@ -1,0 +1,34 @@
+from contextlib import closing
+
+import pytest
+
+import sweep
+from tests.campaign.clusters.hosts import Brake, Machine
+from tests.sweeps import small_config, write_config
+
+# 264 chunks: with the brake on, two workers would need nearly a minute.
+CONFIG = small_config(chunk_points=1)
+
+
+@pytest.fixture
+def config(tmp_path):
+    return write_config(tmp_path, CONFIG)
+
+
+@pytest.fixture(scope="session")
+def laptop_store(tmp_path_factory, client):
+    """The same config, run on local workers."""
+    store = tmp_path_factory.mktemp("laptop") / "out.zarr"
+    sweep.run(CONFIG, store, client)
+    return store
+
+
+@pytest.fixture
+def brake(tmp_path):
+    return Brake(tmp_path)
+
+
+@pytest.fixture
+def machine(tmp_path):
+    with closing(Machine(tmp_path / "machine")) as machine:
+        yield machine

@@ -1,0 +1,161 @@
+"""Sweeps on a real Slurm."""
+
+import json
+import os
+import re
+import signal
+import stat
+from contextlib import closing
+
+import psutil
+import pytest
+
+from sweep.campaign.local import WORKER_ENVIRONMENT
+from tests.campaign.clusters.hosts import workers_at
+from tests.campaign.clusters.slurm import Slurm
+from tests.support import ROOT, wait_until
+from tests.sweeps import assert_same_bits, chunks_done
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def booted(tmp_path_factory):
+    with closing(Slurm(tmp_path_factory.mktemp("slurm"))) as slurm:
+        slurm.boot()
+        yield slurm
+
+
+@pytest.fixture
+def slurm(booted):
+    yield booted
+    booted.cancel_all()
+
+
+@pytest.fixture
+def arguments(tmp_path, config):
+    """Those of `sweep run`, with a cluster file of the given keys."""
+
+    def with_cluster(**keys):
+        cluster = tmp_path / "cluster.json"
+        defaults = {"kind": "slurm", "jobs": 1, "cores": 1, "memory": "1 GB", "walltime": "1 h"}
+        logs = {"log_directory": str(tmp_path / "job logs")}
+        cluster.write_text(json.dumps(defaults | logs | keys))
+        return [config, "--cluster", cluster, "--no-dashboard"]
+
+    return with_cluster
+
+
+def test_a_cancelled_job_is_replaced_and_the_numbers_are_the_laptops(
+    slurm, arguments, brake, store, laptop_store, tmp_path
+):
+    driver = slurm.start("sweep", "run", *arguments(jobs=2), env=brake.environment)
+    wait_until(lambda: workers_at(store) == {"job1", "job2"}, "both jobs compute")
+
+    [folder] = (tmp_path / "job logs").iterdir()
+    assert stat.S_IMODE(folder.stat().st_mode) == 0o700
+    assert stat.S_IMODE((folder / "key.pem").stat().st_mode) == 0o600
+    assert re.search(r"Registered to: +tls://", (folder / "job1.log").read_text())
+    processes = map(psutil.Process, slurm.processes())
+    worker = next(p for p in processes if "--multiprocessing-fork" in p.cmdline())
+    assert WORKER_ENVIRONMENT.items() <= worker.environ().items()
+    sockets = [
+        line.split()[3]
+        for line in slurm.run("ss", "-Hltnp").splitlines()
+        if "python" in line or "sweep" in line
+    ]
+    # Only the encrypted ports face the network: the scheduler's, each nanny's and each worker's.
+    assert len([address for address in sockets if address.startswith("127.")]) == 3
+
+    slurm.run("scancel", min(slurm.jobs(), key=int))
+    wait_until(lambda: workers_at(store) == {"job2", "job3"}, "a new job computes")
+    brake.release()
+    driver.finish()
+    assert not slurm.jobs(states="pending,running")
+    assert not list(folder.glob("*.pem"))
+    assert_same_bits(store, laptop_store)
+
+
+def test_workers_retire_before_the_walltime_and_are_replaced(
+    slurm, arguments, brake, store, tmp_path
+):
+    # The first job behaves as if its prologue had taken 25 of its 60 seconds.
+    prologue = f"mkdir {tmp_path}/first && SECONDS=25"
+    cluster = arguments(walltime="1 min", job_script_prologue=[prologue], tls=False)
+    driver = slurm.start("sweep", "run", *cluster, env=brake.environment)
+    wait_until(lambda: "job2" in workers_at(store), "the second job computes")
+    brake.release()
+    driver.finish()
+    [log] = tmp_path.glob("job logs/*/job1.log")
+    assert "worker-lifetime-reached" in log.read_text()
+    assert "CANCELLED" not in log.read_text()
+
+
+def test_the_drivers_job_requeues_itself_and_resumes(
+    slurm, arguments, brake, store, laptop_store, tmp_path
+):
+    script, cluster = ROOT / "deploy/driver.sbatch", arguments(cores=2, interface="eth0")
+    submit = ["sbatch", "--parsable", script, *cluster, "--overwrite"]
+    job = slurm.run(*submit, env=brake.environment, cwd=tmp_path).strip()
+    wait_until(lambda: chunks_done(store) >= 2, "the run is under way")
+    slurm.run("scancel", "--batch", "--signal=USR1", job)  # as Slurm does near the time limit
+    wait_until(lambda: slurm.jobs("sweep-driver", "pending"), "the driver is requeued")
+    assert not slurm.jobs(states="pending,running")
+    before = chunks_done(store)
+    brake.release()
+    wait_until(lambda: not slurm.jobs("sweep-driver"), "the driver's job ends", 120)
+    log = (tmp_path / f"sweep-driver-{job}.log").read_text()
+    assert "Interrupted" in log
+    assert f"after {before} done before" in log
+    assert "JobState=COMPLETED" in slurm.run("scontrol", "show", "job", job)
+    assert_same_bits(store, laptop_store)
+
+
+# Stands in for the driver: tells the cluster of a second of work for each byte of a file.
+_TENDER = """
+import sys, time
+from pathlib import Path
+from sweep.campaign.clusters.api import from_cluster_file
+
+with from_cluster_file(Path(sys.argv[1]))(1000) as connection:
+    while True:
+        connection.tend(Path(sys.argv[2]).stat().st_size)
+        print(connection.queue_wait(), flush=True)
+        time.sleep(0.1)
+"""
+
+
+def test_an_adaptive_cluster_follows_the_work_and_a_kill_empties_the_queue(
+    slurm, arguments, tmp_path
+):
+    work = tmp_path / "work"
+    work.write_bytes(bytes(10_000))
+    _, _, cluster, _ = arguments(jobs={"min": 1, "max": 5}, queue="closed")
+    driver = slurm.start("python", "-c", _TENDER, cluster, work)
+    driver.await_output("The batch queue holds 5 worker jobs (PartitionDown).")
+    os.truncate(work, 1)
+    wait_until(lambda: len(slurm.jobs()) == 2, "jobs that are not needed leave the queue")
+    driver.kill_group()
+    wait_until(lambda: not slurm.jobs(), "the jobs are gone", 30)
+    wait_until(lambda: not list(tmp_path.rglob("*.pem")), "the keys are gone")
+
+
+def test_when_the_drivers_host_dies_running_jobs_end_by_themselves(slurm, arguments, brake, store):
+    driver = slurm.start("sweep", "run", *arguments(), env=brake.environment)
+    wait_until(lambda: chunks_done(store), "the run is under way")
+    for child in psutil.Process(driver.pid).children(recursive=True):
+        os.kill(child.pid, signal.SIGKILL)  # nobody is left to cancel them
+    driver.kill_group()
+    wait_until(lambda: not slurm.jobs(), "the job ends", 45)
+
+
+def test_jobs_that_keep_dying_fail_the_run_with_their_log(slurm, arguments):
+    output = slurm.run("sweep", "run", *arguments(jobs=2, python="/no/such/python"), expect=1)
+    assert "worker jobs in a row failed before reaching the scheduler" in output
+    assert "/no/such/python: No such file or directory" in output
+    assert not slurm.jobs(states="pending,running")
+
+
+def test_a_refused_job_fails_the_run_in_slurms_words(slurm, arguments):
+    output = slurm.run("sweep", "run", *arguments(queue="nonesuch"), expect=1)
+    assert "invalid partition specified: nonesuch" in output
