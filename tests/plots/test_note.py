@@ -101,7 +101,7 @@ def test_2_to_5_land_falls_off_sooner_than_sea(figure, land, sea):
 @pytest.mark.parametrize("numbers", [(6, 8, 12, 16), (7, 10, 14, 18)])
 def test_6_and_7_lower_conductivity_falls_faster(figure, numbers):
     for khz in KILOHERTZ:
-        # From its value over a perfect flat ground, a curve is further down at every distance.
+        # "Faster" is "further down at each distance": at 20 kHz the sea curve is the steeper.
         lit = [figure(number, stop=HORIZON)[khz] for number in numbers]
         assert all((poorer < better).all() for poorer, better in pairwise(lit)), khz
         assert (figure(numbers[0])[khz] < figure(numbers[-1])[khz]).all(), khz
