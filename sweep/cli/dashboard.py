@@ -63,7 +63,7 @@ def dashboard(
         ) as url:
             watches = catalogue.watches()
             for watch in watches:
-                watch.look()  # a big store's audit takes a while: begin before the first visit
+                watch.looks.latest()  # a big store's audit is slow: begin before the first visit
             found = counted(len(watches), "store") if watches else "a folder with no store yet"
             say(f"Showing {found}. Ctrl-C stops the dashboard, and no sweep.")
             show(url)

@@ -113,9 +113,14 @@ class Axis:
         labels, coordinates = self._dimension.labels, self._dimension.coordinates
         if self.name == "ground":
             return labels["ground"][row][:_LONGEST_NAME]
-        words = [texts[row] for texts in labels.values() if texts[row]] or [
-            quantity(axis, values[row], 4) for axis, values in coordinates.items()
-        ]
+        words = [texts[row] for key, texts in labels.items() if key != "ground" and texts[row]]
+        if not words:
+            words = [labels["ground"][row]] if "ground" in labels else []
+            words += [
+                quantity(axis, values[row], 4)
+                for axis, values in coordinates.items()
+                if "ground" not in labels or axis not in ("sigma", "epsilon")
+            ]
         return f"{row}: {', '.join(words)}"[:_LONGEST_NAME]
 
     def _span(self, start: int, stop: int) -> str:

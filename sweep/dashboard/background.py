@@ -1,5 +1,6 @@
 """Work that may hang, as on a dead mount, and so must hold up neither a page nor the exit."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -33,6 +34,9 @@ class Recurring(Generic[T]):
         self._lock = threading.Lock()
         self._future: Future[T] | None = None
         self._started = 0.0
+
+    def expire(self) -> None:
+        self._started = -math.inf
 
     def latest(self) -> Future[T]:
         with self._lock:

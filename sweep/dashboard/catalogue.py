@@ -67,6 +67,11 @@ class Catalogue:
     def find(self, key: str) -> Watch | None:
         return self._known().get(key)
 
+    def forget(self) -> None:
+        """Make the next look at each store a fresh one."""
+        for watch in self._known().values():
+            watch.looks.expire()
+
     def _known(self) -> dict[str, Watch]:
         found = [watch for folder in self._folders for watch in folder.watches.values()]
         return {watch.key: watch for watch in (*self._named, *found)}

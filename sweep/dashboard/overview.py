@@ -18,7 +18,7 @@ _SMOOTHED_SAMPLES = 4  # chunks finish in bursts
 
 
 def list_entry(watch: Watch, snapshot: Snapshot) -> dict[str, Any]:
-    status = vars(snapshot.status) | {"failures": []}
+    status = {**vars(snapshot.status), "failures": []}
     return {"key": watch.key, "state": snapshot.doubt or snapshot.status.state, "status": status}
 
 
@@ -87,6 +87,5 @@ def _attempt_row(attempt: Attempt, is_running: bool) -> dict[str, Any]:
         "seconds": attempt.heartbeat - attempt.started,
         "driver": f"{attempt.user}@{attempt.host}" if attempt.token else "",
         "chunks": attempt.chunks_computed,
-        "points": attempt.points_computed,
         "message": attempt.message.partition("\n")[0][:300],
     }

@@ -16,6 +16,7 @@ from sweep.dashboard.background import in_background
 from sweep.dashboard.catalogue import Catalogue
 from sweep.dashboard.coverage import cell_failures, coverage
 from sweep.dashboard.curves import curves
+from sweep.dashboard.farewell import Ending, Farewell
 from sweep.dashboard.guard import Guarded, RefusalError
 from sweep.dashboard.overview import description, list_entry, overview
 from sweep.dashboard.watch import checked_snapshots, snapshots
@@ -31,7 +32,9 @@ _LIST_SECONDS = 2.0
 _STORE_SECONDS = 8.0
 
 
-def application(catalogue: Catalogue, access: Access, prefix: str = "") -> Application:
+def application(
+    catalogue: Catalogue, access: Access, prefix: str, farewell: Farewell | None
+) -> Application:
     """The page's links are relative, so a proxy may strip the prefix or pass it on."""
     routes: list[tuple[str, type[Guarded]]] = [
         ("/", _Page),
@@ -41,6 +44,8 @@ def application(catalogue: Catalogue, access: Access, prefix: str = "") -> Appli
         ("/page/stores", _List),
         (rf"/page/stores/(\w+)(?:/({'|'.join(_PARTS)}))?", _Store),
     ]
+    if farewell:
+        routes.append(("/page/ending", Ending))
     if prefix:
         start = re.escape(prefix)
         routes += [(start, _MissingSlash), *((start + path, route) for path, route in routes)]
@@ -51,6 +56,8 @@ def application(catalogue: Catalogue, access: Access, prefix: str = "") -> Appli
         log_function=lambda handler: None,
         catalogue=catalogue,
         access=access,
+        farewell=farewell,
+        websocket_max_message_size=64,
     )
 
 
@@ -138,7 +145,7 @@ class _Store(_Route):
         def read() -> Any:
             (snapshot,) = snapshots([watch], _STORE_SECONDS)
             if part is None:
-                return overview(watch, snapshot)
+                return overview(watch, snapshot) | {"endsWithRun": bool(self.settings["farewell"])}
             if snapshot.contents is None or snapshot.states is None:
                 return {"error": snapshot.status.message}
             try:

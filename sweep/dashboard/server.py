@@ -17,6 +17,7 @@ from tornado.web import Application
 
 from sweep.dashboard.access import TOKEN_VARIABLE, Access, is_loopback
 from sweep.dashboard.catalogue import Catalogue
+from sweep.dashboard.farewell import Farewell
 from sweep.dashboard.routes import application
 from sweep.errors import InputError, SweepError
 from sweep.store.location import Location, open_backend
@@ -33,7 +34,8 @@ def serving(locations: Sequence[Location]) -> Iterator[str]:
     with ExitStack() as stack:
         try:
             catalogue = Catalogue([open_backend(location) for location in locations])
-            address = stack.enter_context(serve(catalogue, token=os.environ.get(TOKEN_VARIABLE)))
+            token = os.environ.get(TOKEN_VARIABLE)
+            address = stack.enter_context(serve(catalogue, token=token, ends_with_run=True))
         except Exception as error:
             address = f"not available. {error}"
         yield address
@@ -48,6 +50,7 @@ def serve(
     token: str | None = None,
     prefix: str = "",
     allowed_hosts: Sequence[str] = (),
+    ends_with_run: bool = False,
 ) -> Iterator[str]:
     """Yield the URL, with the token if there is one."""
     prefix = _checked_prefix(prefix)
@@ -56,7 +59,8 @@ def serve(
         on_loopback = is_loopback(address)
         token = (token or "").strip() or (None if on_loopback else secrets.token_urlsafe(24))
         names = frozenset(split_host_and_port(name.lower())[0] for name in (host, *allowed_hosts))
-        app = application(catalogue, Access(token, on_loopback, names), prefix)
+        farewell = Farewell(catalogue.forget) if ends_with_run else None
+        app = application(catalogue, Access(token, on_loopback, names), prefix, farewell)
         if address in ("0.0.0.0", "::"):
             host = socket.gethostname()
         query = f"?token={quote(token, safe='')}" if token else ""
@@ -100,6 +104,8 @@ def _answering(app: Application, listener: socket.socket) -> Iterator[None]:
         listener.setblocking(False)
         server.add_socket(listener)
         await stop.wait()
+        if farewell := app.settings["farewell"]:
+            await farewell.bid()
         server.stop()
         await server.close_all_connections()
 

@@ -70,7 +70,7 @@ class Watch:
         self.location = backend.location
         # URLs name a store by this key, so that no request carries a path.
         self.key = hashlib.sha256(self.location.encode(errors="replace")).hexdigest()[:12]
-        self.look = Recurring(self._look, _FRESH_SECONDS).latest
+        self.looks = Recurring(self._look, _FRESH_SECONDS)
         self._backend = backend
         self._contents: Contents | None = None
         self._edition: object = None
@@ -123,16 +123,15 @@ class Watch:
         return self._contents
 
     def _holds(self, record: Record) -> bool:
-        held = self._contents and self._contents.store.record
-        return held is not None and (held.store_id, held.finished) == (
-            record.store_id,
-            record.finished,
-        )
+        if self._contents is None:
+            return False
+        held = self._contents.store.record
+        return (held.store_id, held.finished) == (record.store_id, record.finished)
 
 
 def snapshots(watches: Iterable[Watch], seconds: float) -> list[Snapshot]:
     """Look at all at once, and give up on those that take longer than `seconds`."""
-    looks = [(watch, watch.look()) for watch in watches]
+    looks = [(watch, watch.looks.latest()) for watch in watches]
     futures.wait([look for _, look in looks], seconds)
     return [look.result() if look.done() else _slow(watch) for watch, look in looks]
 

@@ -18,10 +18,19 @@ function listing(title, value) {
 }
 
 export function showAbout({ axes, config, provenance, tableCheck }) {
-  const extent = (axis) => (axis.length > 1 ? `${axis.range} (${counted(axis.length, "value")})` : axis.range);
+  const extent = (axis) =>
+    axis.length > 1 ? `${axis.range} (${counted(axis.length, "value")})` : axis.range;
   fill(
     "about-body",
-    ...facts("Axes", axes.map((axis) => [axis.title, extent(axis)])),
+    ...facts(
+      "Axes",
+      axes.map((axis) => [axis.title, extent(axis)]),
+    ),
+    ...facts(
+      "Solver",
+      Object.entries({ ...config.solver, earth_radius: `${config.solver.earth_radius / 1e3} km` }),
+    ),
+    ...facts("Output", Object.entries(config.output)),
     ...facts("Provenance", Object.entries(provenance)),
     ...(tableCheck ? listing("The table’s check", tableCheck) : []),
     ...listing("Resolved config, in SI units", config),

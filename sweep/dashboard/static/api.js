@@ -14,15 +14,23 @@ export async function ask(path, query = {}) {
   return response.json();
 }
 
-// A hidden tab asks seldom, and a slow server is given more rest.
+// Calls `lastLook` just before a run takes its server down.
+export function onEnding(lastLook) {
+  const socket = new WebSocket(new URL("page/ending", location.href).href.replace("http", "ws"));
+  socket.onmessage = () => lastLook().finally(() => socket.close());
+  return socket;
+}
+
+// A hidden tab asks seldom, and a slow server is given more rest. `refresh` is told whether the
+// reader has just come back to the tab.
 export async function keepRefreshing(refresh) {
   let wake = () => {};
-  document.addEventListener("visibilitychange", () => document.hidden || wake());
-  for (;;) {
+  document.addEventListener("visibilitychange", () => document.hidden || wake(true));
+  for (let isReturning = false; ;) {
     const started = performance.now();
-    await refresh();
+    await refresh(isReturning);
     const rest = Math.min(Math.max(REFRESH_MS, 2 * (performance.now() - started)), 10000);
-    await new Promise((resolve) => {
+    isReturning = await new Promise((resolve) => {
       wake = resolve;
       setTimeout(resolve, document.hidden ? UNSEEN_REFRESH_MS : rest);
     });
@@ -42,11 +50,16 @@ export class Feed {
     Object.assign(this, { path, restMs, show, showError });
   }
 
-  follow(progress, isRunning) {
+  async follow(progress, isRunning) {
     const isResting = isRunning && performance.now() < this.#due;
     if (progress === this.#progress || isResting) return;
     this.#progress = progress;
-    this.load();
+    return this.load();
+  }
+
+  reset() {
+    this.#progress = this.#last = undefined;
+    this.#due = 0;
   }
 
   choose(query) {

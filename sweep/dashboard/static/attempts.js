@@ -1,16 +1,15 @@
 // Each driver's time on the store.
 
 import { byId, fill, muted, table } from "./dom.js";
-import { brief, count, duration, moment } from "./format.js";
+import { count, duration, moment } from "./format.js";
 import { badge } from "./widgets.js";
 
 const COLUMNS = {
   "No.": "",
   Outcome: "",
   Began: "",
-  Lasted: "number",
-  Chunks: "number",
-  "Points/s": "number",
+  Lasted: "",
+  Chunks: "",
   Driver: "",
   Note: "prose",
 };
@@ -22,8 +21,7 @@ export function showAttempts(attempts) {
     badge(attempt.outcome),
     attempt.started ? moment(attempt.started) : "",
     duration(attempt.seconds),
-    count(attempt.chunks),
-    attempt.seconds ? brief(attempt.points / attempt.seconds) : "",
+    count(attempt.chunks) + (attempt.outcome === "killed" ? "+" : ""), // as of its last heartbeat
     attempt.driver,
     muted(attempt.message),
   ]);

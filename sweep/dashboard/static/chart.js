@@ -7,7 +7,9 @@ let loading;
 
 function script(name) {
   return new Promise((onload, onerror) =>
-    document.head.append(el("script", { src: `static/${name}.min.js`, async: false, onload, onerror })),
+    document.head.append(
+      el("script", { src: `static/${name}.min.js`, async: false, onload, onerror }),
+    ),
   );
 }
 
@@ -15,7 +17,7 @@ function script(name) {
 function loadBokeh() {
   loading ??= script("bokeh")
     .then(() => script("bokeh-api"))
-    .then(() => Bokeh.set_log_level("warn"))
+    .then(() => Bokeh.logger.set_level("warn"))
     .catch((error) => {
       loading = undefined;
       throw error;

@@ -11,33 +11,47 @@ import { showTip } from "./widgets.js";
 
 const REST_MS = 5500;
 
-const stroke = (curve) => el("i", { className: "stroke", style: `background: ${curveColour(curve)}` });
+const stroke = (curve) =>
+  el("i", { className: "stroke", style: `background: ${curveColour(curve)}` });
 
 // A stored variable as its panel shows it.
 function panel(variable, rows, scale) {
   const isPath = variable.startsWith("path_");
   if (variable.endsWith("phase")) {
-    return { id: "phase", symbol: "Δ (rad)", label: `${isPath ? "Path phase" : "Phase"} Δ (rad)`, rows };
+    return {
+      id: "phase",
+      symbol: "Δ (rad)",
+      label: `${isPath ? "Path phase" : "Phase"} Δ (rad)`,
+      rows,
+    };
   }
   const [isDb, wantsDb] = [variable.endsWith("_db"), scale === "db"];
-  const convert = wantsDb ? (value) => (value > 0 ? 20 * Math.log10(value) : null) : (db) => 10 ** (db / 20);
+  const convert = wantsDb
+    ? (value) => (value > 0 ? 20 * Math.log10(value) : null)
+    : (db) => 10 ** (db / 20);
   const symbol = wantsDb ? "|F| (dB)" : "|F|";
   return {
     id: "amplitude",
     symbol,
     label: `${isPath ? "Path amplitude" : "Amplitude"} ${symbol}`,
-    rows: isDb === wantsDb ? rows : rows.map((row) => row.map((value) => (value === null ? null : convert(value)))),
+    rows:
+      isDb === wantsDb
+        ? rows
+        : rows.map((row) => row.map((value) => (value === null ? null : convert(value)))),
   };
 }
 
 function notes(curves, x, by) {
   const points = curves.positions.length * curves.names.length;
   const thinned = (axis, shown) =>
-    axis?.length > shown && `${count(shown)} of ${count(axis.length)} values of ${axis.name} are shown.`;
+    axis?.length > shown &&
+    `${count(shown)} of ${count(axis.length)} values of ${axis.name} are shown.`;
   return [
     curves.damage,
-    curves.done < points && `${count(curves.done)} of these ${count(points)} points are computed; the rest are gaps.`,
-    curves.undefined && `${count(curves.undefined)} points lie outside the method’s range and have no value.`,
+    curves.done < points &&
+      `${count(curves.done)} of these ${count(points)} points are computed; the rest are gaps.`,
+    curves.undefined &&
+      `${count(curves.undefined)} points lie outside the method’s range and have no value.`,
     thinned(x, curves.positions.length),
     thinned(by, curves.names.length),
     curves.unread && "Reading…",
@@ -56,7 +70,8 @@ export class Curves {
     this.feed = new Feed(`${path}/curves`, REST_MS, (curves) => this.#show(curves), showError);
     this.charts = ["amplitude", "phase"].map((id) => new Chart(id, buildLines));
     for (const chart of this.charts) {
-      chart.element.onpointermove = chart.element.onpointerdown = (event) => this.#readOut(chart, event);
+      chart.element.onpointermove = chart.element.onpointerdown = (event) =>
+        this.#readOut(chart, event);
       chart.element.onmouseleave = () => (byId("curve-tip").hidden = true);
     }
     byId("find-curves").onclick = () => {
@@ -69,7 +84,7 @@ export class Curves {
   describe(description) {
     this.#description = description;
     this.#selectors = this.#curves = undefined;
-    this.feed.choose(this.feed.query);
+    this.feed.reset();
   }
 
   #axis(name) {
@@ -106,7 +121,13 @@ export class Curves {
       this.#scale = scale;
       this.#show(this.#curves);
     };
-    showSelectors(this.#description, curves, this.#scale, (query) => this.feed.choose(query), rescale);
+    showSelectors(
+      this.#description,
+      curves,
+      this.#scale,
+      (query) => this.feed.choose(query),
+      rescale,
+    );
   }
 
   #readOut(chart, event) {
@@ -116,13 +137,24 @@ export class Curves {
     const { positions, names, x } = this.#curves;
     const axis = this.#axis(x);
     const away = (i) => Math.abs(axis.isLog ? Math.log(positions[i] / at.x) : positions[i] - at.x);
-    const i = [...positions.keys()].reduce((best, other) => (away(other) < away(best) ? other : best));
-    const place = (axis.isRows && axis.names?.[positions[i]]) || Number(positions[i].toPrecision(7));
-    const columns = { "": "", ...Object.fromEntries(this.#panels.map(({ symbol }) => [symbol, "number"])) };
+    const i = [...positions.keys()].reduce((best, other) =>
+      away(other) < away(best) ? other : best,
+    );
+    const place =
+      (axis.isRows && axis.names?.[positions[i]]) || Number(positions[i].toPrecision(7));
+    const columns = {
+      "": "",
+      ...Object.fromEntries(this.#panels.map(({ symbol }) => [symbol, "number"])),
+    };
     const rows = names.map((name, curve) => [
       el("span", {}, stroke(curve), name),
       ...this.#panels.map((shown) => shown.rows[curve][i]?.toPrecision(4) ?? "–"),
     ]);
-    showTip(byId("curve-tip"), event, el("strong", {}, `${axis.label}: ${place}`), table(columns, rows));
+    showTip(
+      byId("curve-tip"),
+      event,
+      el("strong", {}, `${axis.label}: ${place}`),
+      table(columns, rows),
+    );
   }
 }

@@ -5,7 +5,9 @@ import { byId, el, fill, muted } from "./dom.js";
 import { counted } from "./format.js";
 
 function entry({ chunk, ranges, error }) {
-  const chips = Object.entries(ranges).map(([axis, range]) => el("span", {}, muted(axis), ` ${range}`));
+  const chips = Object.entries(ranges).map(([axis, range]) =>
+    el("span", {}, muted(axis), ` ${range}`),
+  );
   return el(
     "div",
     { className: "failure" },

@@ -12,7 +12,8 @@ function scaled(value, suffixes) {
 
 export const bytes = (value) => scaled(value, [" B", " kB", " MB", " GB", " TB", " PB"]);
 
-export const large = (value) => scaled(value, ["", " thousand", " million", " billion", " trillion"]);
+export const large = (value) =>
+  scaled(value, ["", " thousand", " million", " billion", " trillion"]);
 
 export const brief = (value) => scaled(value, ["", " k", " M", " G"]);
 

@@ -30,13 +30,21 @@ export function buildLines(makeFigure, { axis, positions, label, curveCount }) {
     x_axis_label: axis.label,
     y_axis_label: label,
   });
-  if (axis.isRows && axis.length <= MOST_MARKED_POINTS) labelTicks(figure.xaxes[0], new Map(axis.names.entries()));
+  if (axis.isRows && axis.length <= MOST_MARKED_POINTS)
+    labelTicks(figure.xaxes[0], new Map(axis.names.entries()));
   const sources = Array.from({ length: curveCount }, (_, curve) => {
     const source = new Bokeh.ColumnDataSource();
     const [x, color] = [{ field: "x" }, curveColour(curve)];
     // Rows of a list have no order, so no line joins them.
-    if (!axis.isRows) figure.line({ x, y: { field: "y" }, source, color, line_width: 2, line_join: "round" });
-    figure.scatter({ x, y: { field: "dot" }, source, color, size: positions.length > MOST_MARKED_POINTS ? 3 : 6 });
+    if (!axis.isRows)
+      figure.line({ x, y: { field: "y" }, source, color, line_width: 2, line_join: "round" });
+    figure.scatter({
+      x,
+      y: { field: "dot" },
+      source,
+      color,
+      size: positions.length > MOST_MARKED_POINTS ? 3 : 6,
+    });
     return source;
   });
   const isAllMarked = axis.isRows || positions.length <= MOST_MARKED_POINTS;
@@ -44,7 +52,11 @@ export function buildLines(makeFigure, { axis, positions, label, curveCount }) {
     rows.forEach((row, curve) => {
       const y = row.map((value) => value ?? NaN);
       const isAlone = (i) => (row[i - 1] ?? row[i + 1] ?? null) === null;
-      sources[curve].data = { x: positions, y, dot: y.map((value, i) => (isAllMarked || isAlone(i) ? value : NaN)) };
+      sources[curve].data = {
+        x: positions,
+        y,
+        dot: y.map((value, i) => (isAllMarked || isAlone(i) ? value : NaN)),
+      };
     });
     y_range.setv(extent(rows.flat(), 0.06));
   };

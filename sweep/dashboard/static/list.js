@@ -1,7 +1,7 @@
 // Several stores in one list.
 
 import { byId, el, fill, muted } from "./dom.js";
-import { bytes, count, duration, large, percent, storeName } from "./format.js";
+import { bytes, count, counted, duration, large, percent, storeName } from "./format.js";
 import { showInTab } from "./tab.js";
 import { badge, bar, stateName } from "./widgets.js";
 
@@ -15,10 +15,13 @@ function progress({ state, status }) {
   return el(
     "div",
     {},
-    split(el("strong", {}, percent(status)), isTimed ? `${duration(status.seconds_left)} left` : ""),
+    split(
+      el("strong", {}, percent(status)),
+      isTimed ? `${duration(status.seconds_left)} left` : "",
+    ),
     bar(status.chunks_done, status.chunks_failed, status.chunks_total),
     split(
-      muted(`${count(status.chunks_done)} of ${count(status.chunks_total)} chunks${failed}`),
+      muted(`${count(status.chunks_done)} of ${counted(status.chunks_total, "chunk")}${failed}`),
       muted(isTimed ? `${large(status.points_per_second)} points/s` : bytes(status.bytes_written)),
     ),
   );
@@ -42,7 +45,10 @@ export function showList(stores) {
     .map((group) => `${group.length} ${stateName(group[0].state).toLowerCase()}`)
     .join(", ");
   byId("list").hidden = false;
-  fill("tally", tally || "There is no store in this folder yet. One will appear here when a run begins.");
+  fill(
+    "tally",
+    tally || "There is no store in this folder yet. One will appear here when a run begins.",
+  );
   fill("stores", ...groups.flat().map(entry));
   const complete = groups.at(-1).length / (stores.length || 1);
   showInTab(`${tally || "No stores"} · cutback-sweep`, groups.flat()[0]?.state, complete);

@@ -1,44 +1,38 @@
 // Chooses between the list and one store's page, and keeps it fresh.
 
-import { Refusal, ask, keepRefreshing } from "./api.js";
-import { byId, el, fill } from "./dom.js";
-import { moment } from "./format.js";
+import { ask, keepRefreshing, onEnding } from "./api.js";
+import { showContact, showEnded, showNoContact } from "./contact.js";
+import { byId } from "./dom.js";
 import { showList } from "./list.js";
 import { StorePage } from "./store.js";
-import { showInTab } from "./tab.js";
 import { startTheme } from "./theme.js";
 
 const address = new URL(location.href);
-const named = address.searchParams.get("store");
 let page;
-let lastAnswer;
+let ending;
+let hasEnded = false;
 
 async function refresh() {
   if (!page) {
     const stores = await ask("stores");
     const only = stores.length === 1 && byId("list").hidden ? stores[0] : undefined;
-    const chosen = stores.find((store) => store.key === named) ?? only;
+    const chosen = stores.find(({ key }) => key === address.searchParams.get("store")) ?? only;
     if (!chosen) return showList(stores);
     byId("all-stores").hidden = stores.length === 1;
     byId("list").hidden = true;
     page = new StorePage(chosen.key);
   }
   await page.refresh();
+  const { endsWithRun, status } = page.overview;
+  if (status.state === "running") hasEnded = false;
+  if (endsWithRun && !hasEnded && !(ending?.readyState < WebSocket.CLOSING))
+    ending = onEnding(lastLook);
 }
 
-// What was last seen must not pass for the present.
-function showOffline(error) {
-  const since = lastAnswer ? ` What you see is from ${moment(lastAnswer)}.` : "";
-  const isRefused = error instanceof Refusal;
-  const advice = page?.showOffline() ?? [];
-  byId("offline").dataset.state = "offline";
-  fill(
-    "offline",
-    el("h2", {}, isRefused ? error.message : "The dashboard’s server does not answer"),
-    el("p", {}, `This page keeps trying.${since}`),
-    ...(isRefused ? [] : advice),
-  );
-  showInTab("No contact · cutback-sweep", "offline", 0);
+async function lastLook() {
+  await page.refresh(true).catch(console.warn); // the next refresh will say that contact is lost
+  hasEnded = page.overview.status.state !== "running";
+  if (hasEnded) showEnded(page.overview);
 }
 
 startTheme();
@@ -46,16 +40,15 @@ if (address.searchParams.has("token")) {
   address.searchParams.delete("token"); // a cookie holds it now
   history.replaceState(null, "", address);
 }
-keepRefreshing(async () => {
-  let isOffline = false;
+keepRefreshing(async (isReturning) => {
+  // A run that is resumed serves this page again; one that is complete will not.
+  if (hasEnded && page.overview.status.state === "complete" && !isReturning) return;
   try {
     await refresh();
-    lastAnswer = Date.now() / 1000;
+    hasEnded &&= page.overview.endsWithRun;
+    if (!hasEnded) showContact();
   } catch (error) {
-    if (!(error instanceof Refusal)) console.warn(error);
-    isOffline = true;
-    showOffline(error);
+    console.warn(error);
+    if (!hasEnded) showNoContact(error, page?.overview);
   }
-  byId("offline").hidden = !isOffline;
-  document.body.classList.toggle("offline", isOffline);
 });

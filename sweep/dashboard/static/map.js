@@ -10,16 +10,26 @@ const REST_MS = 3500;
 const MOST_TICKS = 10;
 
 function ticks(axis) {
-  const step = axis.isRows && axis.ticks.length <= 16 ? 1 : Math.ceil(axis.ticks.length / MOST_TICKS);
-  return new Map(axis.ticks.map((text, cell) => [cell, text]).filter(([cell]) => cell % step === 0));
+  const step =
+    axis.isRows && axis.ticks.length <= 16 ? 1 : Math.ceil(axis.ticks.length / MOST_TICKS);
+  return new Map(
+    axis.ticks.map((text, cell) => [cell, text]).filter(([cell]) => cell % step === 0),
+  );
 }
 
 function shades() {
   const [barely, mostly] = ["barely", "mostly"].map((name) =>
-    colour(name).match(/\w\w/g).map((hex) => parseInt(hex, 16)),
+    colour(name)
+      .match(/\w\w/g)
+      .map((hex) => parseInt(hex, 16)),
   );
-  const mixed = (share) => `rgb(${barely.map((low, i) => Math.round(low + share * (mostly[i] - low)))})`;
-  return [colour("pending"), ...Array.from({ length: 99 }, (_, i) => mixed(i / 98)), colour("done")];
+  const mixed = (share) =>
+    `rgb(${barely.map((low, i) => Math.round(low + share * (mostly[i] - low)))})`;
+  return [
+    colour("pending"),
+    ...Array.from({ length: 99 }, (_, i) => mixed(i / 98)),
+    colour("done"),
+  ];
 }
 
 function build(makeFigure, { x, y }) {
@@ -38,10 +48,26 @@ function build(makeFigure, { x, y }) {
   const [card, failedColour, palette] = [colour("card"), colour("failed"), shades()];
   const gap = (count) => Math.min(0.005 * count, 0.12);
   const size = { width: 1 - gap(columns) / 2, height: 1 - gap(rows) };
-  figure.rect({ ...place, ...size, source: cells, fill_color: { field: "fill" }, line_color: null });
+  figure.rect({
+    ...place,
+    ...size,
+    source: cells,
+    fill_color: { field: "fill" },
+    line_color: null,
+  });
   const crossSize = Math.min(10, 170 / Math.max(rows, columns));
-  figure.scatter({ ...place, source: crosses, marker: "x", size: crossSize, line_color: card, line_width: 1.5 });
-  const placed = (list) => ({ x: list.map((i) => i % columns), y: list.map((i) => Math.floor(i / columns)) });
+  figure.scatter({
+    ...place,
+    source: crosses,
+    marker: "x",
+    size: crossSize,
+    line_color: card,
+    line_width: 1.5,
+  });
+  const placed = (list) => ({
+    x: list.map((i) => i % columns),
+    y: list.map((i) => Math.floor(i / columns)),
+  });
   const update = ({ done, failed }) => {
     const fills = done.map((percent) => palette[percent]);
     for (const cell of failed) fills[cell] = failedColour;
@@ -57,21 +83,27 @@ export class ParameterMap {
   #controls;
 
   constructor(path, failures) {
-    this.feed = new Feed(`${path}/map`, REST_MS, (map) => this.#show(map), (error) => fill("map-note", error));
+    this.feed = new Feed(
+      `${path}/map`,
+      REST_MS,
+      (map) => this.#show(map),
+      (error) => fill("map-note", error),
+    );
     this.chart = new Chart("map", build);
     const { element } = this.chart;
     element.onpointermove = element.onpointerdown = (event) => this.#explain(event);
     element.onmouseleave = () => (byId("map-tip").hidden = true);
     element.onclick = (event) => {
       const cell = this.#cellAt(event);
-      if (cell?.hasFailed) failures.showCell(cell.ranges.map((words) => words.join(" ")).join(", "), cell.query);
+      if (cell?.hasFailed)
+        failures.showCell(cell.ranges.map((words) => words.join(" ")).join(", "), cell.query);
     };
   }
 
   describe({ axes }) {
     this.#axes = new Map(axes.map((axis) => [axis.name, axis]));
     this.#shown = this.#controls = undefined;
-    this.feed.choose(this.feed.query);
+    this.feed.reset();
   }
 
   #show(map) {
@@ -81,9 +113,14 @@ export class ParameterMap {
     this.chart.draw({ x, y }, map);
     this.#showControls(map);
     const share = (test) => map.done.filter(test).length;
-    const [done, pending] = [share((percent) => percent === 100), share((percent) => percent === 0)];
+    const [done, pending] = [
+      share((percent) => percent === 100),
+      share((percent) => percent === 0),
+    ];
     this.chart.element.ariaLabel = `${map.done.length} cells: ${done} done, ${pending} pending, ${map.failed.length} failed`;
-    const isFolded = [...this.#axes.values()].some((axis) => axis.length > 1 && axis !== x && axis !== y);
+    const isFolded = [...this.#axes.values()].some(
+      (axis) => axis.length > 1 && axis !== x && axis !== y,
+    );
     const hint = map.failed.length ? "Click a failed cell for its errors." : "";
     fill("map-note", isFolded ? `A cell spans every value of the other axes. ${hint}` : hint);
   }
@@ -96,7 +133,8 @@ export class ParameterMap {
     const choose = (query) => this.feed.choose(query);
     replaceControls(
       "map-controls",
-      y && choice("Across", "map-x", options, x, (name) => choose({ x: name, y: name === y ? x : y })),
+      y &&
+        choice("Across", "map-x", options, x, (name) => choose({ x: name, y: name === y ? x : y })),
       y && choice("Up", "map-y", options, y, (name) => choose({ x: name === x ? y : x, y: name })),
     );
   }
@@ -105,7 +143,8 @@ export class ParameterMap {
     const at = this.#shown && this.chart.locate(event);
     if (!at) return undefined;
     const { x, y, done, failed } = this.#shown;
-    const nearest = (value, axis) => Math.max(0, Math.min(Math.round(value), (axis?.cells.length ?? 1) - 1));
+    const nearest = (value, axis) =>
+      Math.max(0, Math.min(Math.round(value), (axis?.cells.length ?? 1) - 1));
     const [column, row] = [nearest(at.x, x), nearest(at.y, y)];
     const index = row * x.cells.length + column;
     return {

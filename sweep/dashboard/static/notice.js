@@ -15,9 +15,13 @@ function words({ state, status, silence }) {
   if (state === "silent") {
     return [`The driver has been silent for ${duration(silence)}`, `It is ${status.driver}.`];
   }
-  if (state === "checking") return ["", "Every chunk was written. Checking that all files are still there…"];
+  if (state === "checking")
+    return ["", "Every chunk was written. Checking that all files are still there…"];
   // The failed chunks have a list of their own.
-  return [HEADLINES[state], status.failures.length ? status.message.split("\n")[0] : status.message];
+  return [
+    HEADLINES[state],
+    status.failures.length ? status.message.split("\n")[0] : status.message,
+  ];
 }
 
 export function showNotice(overview) {
@@ -28,7 +32,8 @@ export function showNotice(overview) {
   fill(
     "notice",
     headline && el("h2", {}, headline),
-    el("p", {}, text, resume && " What is done is kept, and this command resumes it:"),
+    el("p", {}, text),
+    resume && el("p", { className: "muted" }, "What is done is kept. To resume:"),
     resume && command(resume),
   );
 }

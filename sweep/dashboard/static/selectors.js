@@ -4,15 +4,28 @@ import { el } from "./dom.js";
 import { count } from "./format.js";
 import { choice, replaceControls } from "./widgets.js";
 
-const SCALES = [["linear", "Linear"], ["db", "dB"]];
-const SUBJECTS = [["terminal", "One terminal"], ["path", "The path"]];
+const SCALES = [
+  ["linear", "Linear"],
+  ["db", "dB"],
+];
+const SUBJECTS = [
+  ["terminal", "One terminal"],
+  ["path", "The path"],
+];
 
 // An axis too long for a menu is held by the number of its row.
 function heldControl(axis, { rank, name }, hold) {
   const key = `at.${axis.name}`;
   if (axis.length === 1) return el("label", {}, axis.title, el("output", {}, name));
-  if (axis.names) return choice(axis.title, key, [...axis.names.entries()], rank, (at) => hold(key, at));
-  const input = el("input", { type: "number", name: key, min: 0, max: axis.length - 1, value: rank });
+  if (axis.names)
+    return choice(axis.title, key, [...axis.names.entries()], rank, (at) => hold(key, at));
+  const input = el("input", {
+    type: "number",
+    name: key,
+    min: 0,
+    max: axis.length - 1,
+    value: rank,
+  });
   input.title = `From 0 to ${count(axis.length - 1)}`;
   input.onchange = () => input.reportValidity() && hold(key, input.valueAsNumber);
   return el("label", {}, `${axis.title} no.`, input, el("output", {}, name));
@@ -27,14 +40,19 @@ export function showSelectors({ axes, variables }, curves, scale, choose, rescal
   const of = shown.some(isPath) ? "path" : "terminal";
   const ranks = Object.entries(held).map(([name, { rank }]) => [`at.${name}`, rank]);
   const change = (changes) => choose({ ...Object.fromEntries(ranks), x, by, of, ...changes });
-  const options = axes.filter((axis) => axis.length > 1 || axis.name === x).map((axis) => [axis.name, axis.title]);
+  const options = axes
+    .filter((axis) => axis.length > 1 || axis.name === x)
+    .map((axis) => [axis.name, axis.title]);
   const others = [...options.filter(([name]) => name !== x), ["none", "None"]];
   replaceControls(
     "curve-controls",
     choice("Across", "x", options, x, (name) => change({ x: name, by: name === by ? x : by })),
     choice("A curve for each", "by", others, by, (name) => change({ by: name })),
-    variables.some(isPath) && !variables.every(isPath) && choice("Factor of", "of", SUBJECTS, of, (name) => change({ of: name })),
-    shown.some((name) => name.includes("amplitude")) && choice("Amplitude", "scale", SCALES, scale, rescale),
+    variables.some(isPath) &&
+      !variables.every(isPath) &&
+      choice("Factor of", "of", SUBJECTS, of, (name) => change({ of: name })),
+    shown.some((name) => name.includes("amplitude")) &&
+      choice("Amplitude", "scale", SCALES, scale, rescale),
   );
   replaceControls(
     "held-controls",

@@ -18,18 +18,28 @@ function showTime({ status, attempts }) {
   if (isComplete && attempts.length) {
     const seconds = attempts.reduce((sum, attempt) => sum + attempt.seconds, 0);
     const over = attempts.length > 1 ? `${attempts.length} attempts, ` : "";
-    figure("time", duration(seconds), `${over}ended ${moment(attempts[0].started + attempts[0].seconds)}`);
+    figure(
+      "time",
+      duration(seconds),
+      `${over}ended ${moment(attempts[0].started + attempts[0].seconds)}`,
+    );
   } else if (!status.seconds_left) {
     figure("time", UNKNOWN, "no estimate");
   } else {
     const end = `until about ${moment(Date.now() / 1000 + status.seconds_left)}`;
-    figure("time", duration(status.seconds_left), status.state === "running" ? end : "once resumed");
+    figure(
+      "time",
+      duration(status.seconds_left),
+      status.state === "running" ? end : "once resumed",
+    );
   }
 }
 
 function showRate({ status }) {
   const rate = status.points_per_second;
-  const workers = status.workers ? `from ${counted(status.workers, "worker")}` : "waiting for workers";
+  const workers = status.workers
+    ? `from ${counted(status.workers, "worker")}`
+    : "waiting for workers";
   const note = status.state === "running" ? workers : rate ? "when it last ran" : "not measured";
   figure("rate", rate ? large(rate) : UNKNOWN, note);
 }
@@ -41,7 +51,10 @@ export function showSummary(overview) {
   fill("state", badge(state));
   fill("location", status.store);
   fill("percent", percent(status));
-  fill("chunks", `${count(done)} of ${counted(total, "chunk")}${failed ? `, ${count(failed)} failed` : ""}`);
+  fill(
+    "chunks",
+    `${count(done)} of ${counted(total, "chunk")}${failed ? `, ${count(failed)} failed` : ""}`,
+  );
   fill("progress", bar(done, failed, total));
   showTime(overview);
   showRate(overview);

@@ -4,7 +4,11 @@ import { byId } from "./dom.js";
 import { colour } from "./theme.js";
 
 const TONES = { running: "running", complete: "complete", failed: "failed", unreadable: "failed" };
-const SIGNS = { complete: "M10 16l4 5 8-10", failed: "M11 11l10 10M21 11l-10 10", interrupted: "M13 11v10M19 11v10" };
+const SIGNS = {
+  complete: "M10 16l4 5 8-10",
+  failed: "M11 11l10 10M21 11l-10 10",
+  interrupted: "M13 11v10M19 11v10",
+};
 
 export function showInTab(title, state, fraction) {
   const tone = TONES[state] ?? "interrupted";

@@ -36,7 +36,9 @@ export function startTheme() {
   systemIsDark.onchange = applyPreferred;
   byId("theme").onclick = () => {
     const name = otherTheme();
-    stored((storage) => (name === systemTheme() ? storage.removeItem(KEY) : storage.setItem(KEY, name)));
+    stored((storage) =>
+      name === systemTheme() ? storage.removeItem(KEY) : storage.setItem(KEY, name),
+    );
     apply(name);
   };
   applyPreferred();

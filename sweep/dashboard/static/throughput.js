@@ -7,8 +7,17 @@ import { colour } from "./theme.js";
 import { bar } from "./widgets.js";
 
 const WORKER_COLUMNS = { Name: "", Host: "", Chunks: "number", "Points/s": "number", "": "" };
-const RATE_UNITS = [[1e9, "billion"], [1e6, "million"], [1e3, "thousand"], [0, ""]];
-const TIME_UNITS = [[3600, "Hours"], [60, "Minutes"], [0, "Seconds"]];
+const RATE_UNITS = [
+  [1e9, "billion"],
+  [1e6, "million"],
+  [1e3, "thousand"],
+  [0, ""],
+];
+const TIME_UNITS = [
+  [3600, "Hours"],
+  [60, "Minutes"],
+  [0, "Seconds"],
+];
 
 let shown;
 
@@ -33,15 +42,22 @@ function showRates({ rates, status }) {
   const isEmpty = rates.length < 2;
   chart.element.style.visibility = isEmpty ? "hidden" : "";
   byId("no-throughput").hidden = !isEmpty;
-  fill("no-throughput", status.state === "running" ? "Measuring…" : "The last attempt was too short to chart.");
+  fill(
+    "no-throughput",
+    status.state === "running" ? "Measuring…" : "The last attempt was too short to chart.",
+  );
   if (isEmpty || shown === rates.at(-1).join()) return;
   shown = rates.at(-1).join();
   const top = Math.max(...rates.map(([, rate]) => rate));
   const [rateUnit, rateName] = RATE_UNITS.find(([size]) => top >= size);
-  const [timeUnit, timeName] = TIME_UNITS.find(([size]) => rates.at(-1)[0] >= 3 * size) ?? TIME_UNITS[2];
+  const [timeUnit, timeName] =
+    TIME_UNITS.find(([size]) => rates.at(-1)[0] >= 3 * size) ?? TIME_UNITS[2];
   chart.draw(
     { x_axis_label: `${timeName} into the attempt`, y_axis_label: rateName },
-    { x: rates.map(([time]) => time / (timeUnit || 1)), y: rates.map(([, rate]) => rate / (rateUnit || 1)) },
+    {
+      x: rates.map(([time]) => time / (timeUnit || 1)),
+      y: rates.map(([, rate]) => rate / (rateUnit || 1)),
+    },
   );
 }
 
@@ -56,8 +72,16 @@ function showWorkers({ workers, status }) {
     brief(rate),
     bar(rate, 0, fastest),
   ]);
-  const none = el("p", { className: "muted" }, isRunning ? "None has joined yet." : "None is on record.");
-  fill("workers-title", isRunning ? counted(status.workers, "worker") : "Workers of the last attempt", muted(listed));
+  const none = el(
+    "p",
+    { className: "muted" },
+    isRunning ? "None has joined yet." : "None is on record.",
+  );
+  fill(
+    "workers-title",
+    isRunning ? counted(status.workers, "worker") : "Workers of the last attempt",
+    muted(listed),
+  );
   fill("workers", rows.length ? table(WORKER_COLUMNS, rows) : none);
 }
 

@@ -1,0 +1,238 @@
+"""The page in a real browser. Any console error, and any request elsewhere, fails a test."""
+
+import os
+import re
+import shutil
+import signal
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import sweep
+from tests.dashboard.conftest import MARKUP
+from tests.dashboard.visits import fetch, printed_address, served
+from tests.support import ROOT, require, sweep_command
+from tests.sweeps import long_config, running, small_config, write_config
+
+pytestmark = pytest.mark.slow
+
+PATIENCE_MS = 60_000
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+# What BokehJS holds for the plot in an element, with null for a gap.
+PLOTTED = """([id, column]) => {
+    const view = [...Bokeh.index].find((view) => view.el.parentElement?.id === id);
+    const sources = new Set(view.model.renderers.map((renderer) => renderer.data_source));
+    return [...sources].map((source) => Array.from(source.data[column] ?? [], (v) => v || null));
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    require(path, "needs Chromium on PATH: apt-get install chromium")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def problems():
+    found = []
+    yield found
+    assert not found
+
+
+@pytest.fixture
+def page(browser, problems):
+    def note_request(request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            problems.append(request.url)
+
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.set_default_timeout(PATIENCE_MS)
+    page.on("console", lambda m: m.type in ("error", "warning") and problems.append(m.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", note_request)
+    yield page
+    page.close()
+
+
+@pytest.fixture
+def visit(page):
+    """Opens a dashboard of these stores, which outlasts the page."""
+    servers = []
+
+    def open_page(*stores, **options):
+        servers.append(served(*stores, **options))
+        page.goto(url := servers[-1].__enter__())
+        return url
+
+    yield open_page
+    page.close()
+    for server in servers:
+        server.__exit__(None, None, None)
+
+
+def expect_plots(page, *names):
+    for name in names or ("map", "amplitude", "phase"):
+        expect(page.locator(f"#{name} canvas").first).to_be_attached()
+
+
+def expect_curves(page, expected, **tolerance):
+    def drawn():
+        return page.evaluate(PLOTTED, ["amplitude", "y"])
+
+    for _ in range(PATIENCE_MS // 100):
+        if drawn() == [pytest.approx(row, **tolerance) for row in expected.tolist()]:
+            return
+        page.wait_for_timeout(100)
+    pytest.fail(f"the plot has {drawn()}, not {expected}")
+
+
+def test_a_finished_store(page, visit, finished):
+    visit(finished)
+    expect(page.locator("#state")).to_have_text("Complete")
+    expect(page.locator("#glance")).to_contain_text("100%24 of 24 chunks")
+    expect_plots(page)
+    assert page.title() == "Complete · Small"
+
+    page.select_option("[name='at.sigma']", label="5 S/m")
+    distances = [500e3 + 250e3 * i for i in range(11)]
+    expected = sweep.cutback(5, 15, 0.75, 70e3, [[20e3], [100e3]], distances)
+    expect_curves(page, expected.amplitude, rel=1e-5)
+    page.select_option("[name=scale]", "db")
+    expect_curves(page, expected.amplitude_db, abs=1e-4)
+
+    page.get_by_role("button", name="Dark theme").click()
+    expect(page.locator("body")).to_have_css("background-color", "rgb(14, 19, 26)")
+    page.get_by_role("button", name="Config and provenance").click()
+    expect(page.get_by_role("dialog")).to_contain_text("500 to 3000 km (11 values)")
+    expect(page.get_by_role("dialog")).to_contain_text('"polarization": "vertical"')
+    expect(page.get_by_role("dialog")).to_contain_text(f"cutback-sweep {sweep.__version__}")
+    expect(page.locator("#amplitude > *")).to_have_count(1)  # the earlier plots are gone
+
+
+def test_a_failed_chunk(page, visit, failed):
+    visit(failed)
+    expect(page.locator("#state")).to_have_text("Failed")
+    expect(page.locator("#name")).to_have_text(MARKUP)
+    expect(page.locator("#attempts .badge")).to_have_text(["Failed", "Complete"])
+    page.select_option("[name=map-x]", "sigma")
+    page.select_option("[name=map-y]", "height")
+    expect(page.locator("#map")).to_have_attribute("aria-label", re.compile("5 done.*1 failed"))
+    expect_plots(page)
+
+    box = page.locator("#map").bounding_box()
+    top_right = {"x": box["width"] - 60, "y": 40}
+    for _ in range(PATIENCE_MS // 100):  # until the map is drawn over these axes
+        page.locator("#map").click(position=top_right)
+        if "height 90 km" in page.inner_text("#map-tip"):
+            break
+        page.wait_for_timeout(100)
+    title = "1 failed chunk at sigma 5 S/m, height 90 km"
+    expect(page.locator("#failures-title")).to_have_text(title)
+    expect(page.locator("#failures")).to_contain_text("frequency 20 kHz")
+    expect(page.locator("#failures")).to_contain_text("<i>out.zarr/amplitude/c.2.1.0.1.1.0: Is a")
+    expect(page.locator("main img, #failures i")).to_have_count(0)
+
+
+def test_a_live_run_that_is_killed(page, visit, tmp_path):
+    endless = small_config({"distance": {"start": "500 km", "stop": "3000 km", "num": 200_000}})
+    config = write_config(tmp_path, endless)
+    with running(config, "--workers", "1", "--no-dashboard") as run:
+        visit(tmp_path / "out.zarr")
+        expect(page.locator("#state")).to_have_text("Running")
+        expect(page.locator("#workers tbody tr")).to_have_count(1)
+        expect(page.locator("#chunks")).not_to_have_text(page.inner_text("#chunks"))
+        expect(page.locator("#time-note")).to_contain_text("until about")
+        expect_plots(page, "map", "amplitude", "throughput")
+        expect(page.locator("#curve-note")).to_contain_text("the rest are gaps")
+        assert None in page.evaluate(PLOTTED, ["amplitude", "y"])[0]
+
+        os.killpg(run.pid, signal.SIGKILL)
+        expect(page.locator("#state")).to_have_text("Interrupted")
+    expect(page.locator("#notice code")).to_contain_text(f"sweep run {config} --workers 1")
+    expect(page.locator("#attempts .badge")).to_have_text(["Killed"])
+    expect(page.locator("#dask")).to_be_hidden()
+
+
+def test_the_runs_own_page_shows_how_it_ended(page, tmp_path):
+    with running(write_config(tmp_path, long_config()), "--workers", "1", until_chunks=1) as run:
+        (worker,) = psutil.Process(run.pid).children()
+        worker.suspend()  # so that the run cannot end before the page is open
+        with page.expect_websocket():
+            page.goto(printed_address(run))
+        expect(page.locator("#state")).to_have_text("Running")
+        expect(page.locator("#dask")).to_be_visible()
+        assert fetch(page.get_attribute("#dask", "href")).status == 200
+        expect_plots(page)
+        worker.resume()
+        expect(page.locator("#offline")).to_contain_text("The run ended")
+        assert run.wait(60) == 0
+        assert "Traceback" not in run.stderr.read()
+    expect(page.locator("#state")).to_have_text("Complete")
+    expect(page.locator("#percent")).to_have_text("100%")
+    expect(page.locator("#offline code")).to_have_text(f"sweep dashboard {tmp_path}/out.zarr")
+
+
+def test_a_lost_server_is_plain_to_see(page, problems, finished):
+    with served(finished) as url:
+        page.goto(url)
+        expect_plots(page)
+    expect(page.locator("#state")).to_have_text("No contact")
+    expect(page.get_by_role("alert")).to_contain_text(f"sweep dashboard {finished}")
+    page.close()
+    problems[:] = [text for text in problems if not re.search("Failed to (load|fetch)", text)]
+
+
+def test_a_list_on_a_phone_behind_a_prefix_with_a_token(page, visit, finished, failed, tmp_path):
+    (tmp_path / "begun" / "_sweep").mkdir(parents=True)
+    page.set_viewport_size({"width": 360, "height": 740})
+    paths = []
+    page.on("request", lambda r: r.url.startswith("http") and paths.append(urlsplit(r.url).path))
+    url = visit(finished, failed, tmp_path, prefix="node/n1/8790", token="secret")
+    expect(page.locator("#stores .badge")).to_have_text(["Failed", "Interrupted", "Complete"])
+    assert "secret" not in page.url
+    page.get_by_text(MARKUP).click()
+    expect_plots(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.get_by_role("link", name="All stores").click()
+    page.get_by_role("heading", name="begun").click()
+    expect(page.locator("#notice")).to_contain_text("not yet laid out")
+    assert all(path.startswith("/node/n1/8790/") for path in paths)
+    assert fetch(url.replace("8790/?", "8790?")).status == 200
+    assert fetch(url.replace("/node/n1/8790", "")).status == 200  # a proxy may strip it
+
+
+def test_a_case_list_alone_whose_labels_are_markup(page, visit, tmp_path, store, client):
+    label = MARKUP.replace('"', "")
+    rows = [f"$${i}{label},land,0.75,70 km,20 kHz,{500 + i} km" for i in range(3)]
+    cases = tmp_path / "cases.csv"
+    cases.write_text("\n".join(["site,ground,alpha,height,frequency,distance", *rows]))
+    sweep.run({"cases": str(cases), "output": {"variables": ["phase"]}}, store, client)
+    visit(store)
+    expect_plots(page, "map", "phase")
+    expect(page.locator("#amplitude")).to_be_hidden()
+    page.locator("#map").hover()
+    expect(page.locator("#map-tip")).to_contain_text(f"1: $$1{label}")
+    expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_reduced_table(page, visit, store):
+    coarse = ["--set", "table.tolerance_db=0.1", "--set", "table.tolerance_rad=0.1"]
+    sweep_command("table", ROOT / "configs" / "table.toml", "--store", store, *coarse)
+    visit(store)
+    expect_plots(page)
+    expect(page.locator("[name=x]")).to_have_value("x")
+    page.get_by_role("button", name="Config and provenance").click()
+    expect(page.get_by_role("dialog")).to_contain_text("The table’s check")
