@@ -111,7 +111,7 @@ def test_bad_input_writes_nothing(six_axes, tmp_path, monkeypatch, arguments, me
 
 
 def test_exports_stream(make_store, tmp_path, monkeypatch):
-    axes = {**LAND, **ONE_PATH, "frequency": between("20 kHz", "200 kHz", num=200)}
+    axes = {**LAND, **ONE_PATH, "frequency": between("20 kHz", "200 kHz", num=400)}
     axes["distance"] = between("500 km", "3000 km", num=500)
     store = Store.open(make_store(axes, output={"chunk_points": 5000, "variables": ["phase"]}))
     monkeypatch.setattr(netcdf, "_LEAST_PIECE_POINTS", 5000)
