@@ -13,7 +13,8 @@ from sweep.store.readable import counted
 _AIM_SECONDS = 120  # an adaptive cluster grows until the rest would take this long
 _ABSENT_SECONDS = 60  # a running job whose workers stay away for this long is replaced
 _POLL_SECONDS = (2.0, 30.0)  # the batch system is shared: ask less often while nothing changes
-_SPARE_FAILURES = 2
+# The waits between rounds of failures double, so this is about eight minutes.
+_ROUNDS_ONCE_PROVEN = 10
 
 
 @dataclass
@@ -31,7 +32,8 @@ class Fleet:
         self._least = self._wanted = min(settings.jobs.min, self._most)
         self._members: list[_Member] = []
         self._failures = 0  # jobs that were refused or died unconnected, since one last connected
-        self._last_failure = ""
+        self._last_failure = self._listing_error = ""
+        self._is_proven = False  # whether any job has ever connected
         self._next_submission = self._next_poll = 0.0
         self._poll_seconds = _POLL_SECONDS[0]
         self.waiting = ""
@@ -46,7 +48,8 @@ class Fleet:
         absent = self._take_attendance(connected)
         if absent and time.monotonic() >= self._next_poll:
             self._poll(absent)
-        is_hopeless = self._failures >= self._wanted + _SPARE_FAILURES
+        borne = _ROUNDS_ONCE_PROVEN * self._wanted if self._is_proven else self._wanted + 2
+        is_hopeless = self._failures >= borne
         if is_hopeless and not self._members:  # a job that is still queued gets its chance
             raise ClusterError(
                 f"{counted(self._failures, 'worker job')} in a row failed before reaching the "
@@ -63,7 +66,7 @@ class Fleet:
         for member in self._members:
             if member.job.name in connected:
                 if member.last_seen is None:
-                    self._failures, self._next_submission = 0, 0.0
+                    self._failures, self._next_submission, self._is_proven = 0, 0.0, True
                 member.last_seen, member.waits_for = time.monotonic(), None
         absent = [member for member in self._members if member.job.name not in connected]
         if not absent:
@@ -75,8 +78,9 @@ class Fleet:
         self._next_poll = now + self._poll_seconds
         self._poll_seconds = min(1.2 * self._poll_seconds, _POLL_SECONDS[1])
         try:
-            listed = self._queue.listed()
-        except ClusterError:  # a busy controller; the jobs are no worse for it
+            listed, self._listing_error = self._queue.listed(), ""
+        except ClusterError as error:  # a busy controller; the jobs are no worse for it
+            self._listing_error = str(error)
             listed = {member.job.id: member.waits_for for member in absent}
         lost = []
         for member in absent:
@@ -127,7 +131,7 @@ class Fleet:
         reasons = [member.waits_for for member in self._members if member.waits_for is not None]
         if not reasons:
             return ""
-        why = ", ".join(sorted(set(reasons) - {""}))
+        why = self._listing_error or ", ".join(sorted(set(reasons) - {""}))
         return f"The batch queue holds {counted(len(reasons), 'worker job')}" + (
             f" ({why})." if why else "."
         )

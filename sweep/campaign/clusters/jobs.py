@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import re
 import shlex
+import signal
 import subprocess
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -43,7 +44,12 @@ class Job:
 
 
 def job_class(kind: str) -> Any:
-    return import_term(f"dask_jobqueue.{SYSTEMS[kind].job_class}")
+    """Importing dask-jobqueue makes Ctrl-C exit with code 0, as if the sweep were done: undo it."""
+    handler = signal.getsignal(signal.SIGINT)
+    found = import_term(f"dask_jobqueue.{SYSTEMS[kind].job_class}")
+    if signal.getsignal(signal.SIGINT) is not handler:
+        signal.signal(signal.SIGINT, handler)
+    return found
 
 
 class JobQueue:

@@ -76,16 +76,18 @@ def test_a_cancelled_job_is_replaced_and_the_numbers_are_the_laptops(
     assert_same_bits(store, laptop_store)
 
 
-def test_workers_retire_before_the_walltime_and_are_replaced(
+def test_jobs_retire_before_the_walltime_and_are_replaced_until_ctrl_c(
     slurm, arguments, brake, store, tmp_path
 ):
-    # The first job behaves as if its prologue had taken 25 of its 60 seconds.
-    prologue = f"mkdir {tmp_path}/first && SECONDS=25"
+    # The first job behaves as if its prologue had taken 27 of its 60 seconds.
+    prologue = f"mkdir {tmp_path}/first && SECONDS=27"
     cluster = arguments(walltime="1 min", job_script_prologue=[prologue], tls=False)
-    driver = slurm.start("sweep", "run", *cluster, env=brake.environment)
+    run = ["env", "--default-signal=INT", "sweep", "run", *cluster]
+    driver = slurm.start(*run, env=brake.environment)
     wait_until(lambda: "job2" in workers_at(store), "the second job computes")
-    brake.release()
-    driver.finish()
+    os.killpg(driver.pid, signal.SIGINT)
+    assert "Interrupted" in driver.finish(expect=130)
+    assert not slurm.jobs(states="pending,running")
     [log] = tmp_path.glob("job logs/*/job1.log")
     assert "worker-lifetime-reached" in log.read_text()
     assert "CANCELLED" not in log.read_text()
