@@ -133,7 +133,7 @@ class Axis:
         if self._values is None:
             return self._row_name(rank) if self.length <= _MOST_CELLS else f"{rank:,}"
         (value,) = self.positions(np.array([rank]))
-        return f"{value:.0f}" if value >= 1000 else f"{value:.3g}"
+        return f"{value:.0f}" if value >= 1000 else f"{value:.3g}".replace("e-0", "e-")
 
     def _is_log(self) -> bool:
         """Whether the middle value lies nearer the middle of a log scale than of a linear one."""

@@ -60,7 +60,10 @@ def whole_number(text: str | None, limit: int) -> int | None:
 
 def _chosen_axes(contents: Contents, query: Mapping[str, str]) -> tuple[Axis, Axis | None]:
     """An axis that the store lacks, as after --overwrite, gives way to one that shows progress."""
-    telling = sorted(contents.axes.values(), key=lambda axis: (-axis.blocks, -axis.length))
+    # Work goes through the blocks in order, so it shows best on the first axes that are cut.
+    every = contents.axes.values()
+    uncut = sorted((axis for axis in every if axis.blocks == 1), key=lambda axis: -axis.length)
+    telling = [axis for axis in every if axis.blocks > 1] + uncut
     x = contents.axes.get(query.get("x", "")) or max(telling[:2], key=lambda axis: axis.length)
     others = {axis.name: axis for axis in telling if axis is not x}
     return x, others.get(query.get("y", "")) or next(iter(others.values()), None)

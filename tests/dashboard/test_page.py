@@ -1,9 +1,11 @@
 """The page in a real browser. Any console error, and any request elsewhere, fails a test."""
 
+import json
 import os
 import re
 import shutil
 import signal
+import time
 from urllib.parse import urlsplit
 
 import psutil
@@ -14,7 +16,7 @@ import sweep
 from tests.dashboard.conftest import MARKUP
 from tests.dashboard.visits import fetch, printed_address, served
 from tests.support import ROOT, require, sweep_command
-from tests.sweeps import long_config, running, small_config, write_config
+from tests.sweeps import chunk_files, running, small_config, write_config
 
 pytestmark = pytest.mark.slow
 
@@ -26,11 +28,11 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
-# What BokehJS holds for the plot in an element, with null for a gap.
-PLOTTED = """([id, column]) => {
-    const view = [...Bokeh.index].find((view) => view.el.parentElement?.id === id);
-    const sources = new Set(view.model.renderers.map((renderer) => renderer.data_source));
-    return [...sources].map((source) => Array.from(source.data[column] ?? [], (v) => v || null));
+# The amplitude curves that BokehJS holds, with null for a gap.
+PLOTTED = """() => {
+    const view = [...Bokeh.index].find((v) => v.frame && v.el.parentElement?.id === "amplitude");
+    const curves = view?.model.renderers[0].data_source.data.y ?? [];
+    return curves.map((curve) => Array.from(curve, (value) => value || null));
 }"""
 
 
@@ -90,7 +92,7 @@ def expect_plots(page, *names):
 
 def expect_curves(page, expected, **tolerance):
     def drawn():
-        return page.evaluate(PLOTTED, ["amplitude", "y"])
+        return page.evaluate(PLOTTED)
 
     for _ in range(PATIENCE_MS // 100):
         if drawn() == [pytest.approx(row, **tolerance) for row in expected.tolist()]:
@@ -110,6 +112,7 @@ def test_a_finished_store(page, visit, finished):
     distances = [500e3 + 250e3 * i for i in range(11)]
     expected = sweep.cutback(5, 15, 0.75, 70e3, [[20e3], [100e3]], distances)
     expect_curves(page, expected.amplitude, rel=1e-5)
+    parts = page.locator("#amplitude > *").count()
     page.select_option("[name=scale]", "db")
     expect_curves(page, expected.amplitude_db, abs=1e-4)
 
@@ -119,7 +122,7 @@ def test_a_finished_store(page, visit, finished):
     expect(page.get_by_role("dialog")).to_contain_text("500 to 3000 km (11 values)")
     expect(page.get_by_role("dialog")).to_contain_text('"polarization": "vertical"')
     expect(page.get_by_role("dialog")).to_contain_text(f"cutback-sweep {sweep.__version__}")
-    expect(page.locator("#amplitude > *")).to_have_count(1)  # the earlier plots are gone
+    expect(page.locator("#amplitude > *")).to_have_count(parts)  # the earlier plots are gone
 
 
 def test_a_failed_chunk(page, visit, failed):
@@ -157,7 +160,7 @@ def test_a_live_run_that_is_killed(page, visit, tmp_path):
         expect(page.locator("#time-note")).to_contain_text("until about")
         expect_plots(page, "map", "amplitude", "throughput")
         expect(page.locator("#curve-note")).to_contain_text("the rest are gaps")
-        assert None in page.evaluate(PLOTTED, ["amplitude", "y"])[0]
+        assert None in page.evaluate(PLOTTED)[0]
 
         os.killpg(run.pid, signal.SIGKILL)
         expect(page.locator("#state")).to_have_text("Interrupted")
@@ -167,11 +170,13 @@ def test_a_live_run_that_is_killed(page, visit, tmp_path):
 
 
 def test_the_runs_own_page_shows_how_it_ended(page, tmp_path):
-    with running(write_config(tmp_path, long_config()), "--workers", "1", until_chunks=1) as run:
+    config = small_config({"distance": {"start": "500 km", "stop": "3000 km", "num": 220}})
+    with running(write_config(tmp_path, config), "--workers", "1", until_chunks=0) as run:
+        url = printed_address(run)
         (worker,) = psutil.Process(run.pid).children()
         worker.suspend()  # so that the run cannot end before the page is open
         with page.expect_websocket():
-            page.goto(printed_address(run))
+            page.goto(url)
         expect(page.locator("#state")).to_have_text("Running")
         expect(page.locator("#dask")).to_be_visible()
         assert fetch(page.get_attribute("#dask", "href")).status == 200
@@ -183,6 +188,25 @@ def test_the_runs_own_page_shows_how_it_ended(page, tmp_path):
     expect(page.locator("#state")).to_have_text("Complete")
     expect(page.locator("#percent")).to_have_text("100%")
     expect(page.locator("#offline code")).to_have_text(f"sweep dashboard {tmp_path}/out.zarr")
+
+
+def test_a_driver_on_another_host_that_falls_silent(page, visit, copied):
+    path = copied / "_sweep" / "attempts" / "000001.json"
+    remote = {"outcome": None, "host": "node7", "process_space": "node7"}
+    attempt = json.loads(path.read_text()) | remote | {"dask_dashboard": "javascript:void 0"}
+    chunk_files(copied)[0].unlink()
+
+    def last_beat(seconds_ago):
+        beat = path.with_suffix(".new")
+        beat.write_text(json.dumps(attempt | {"heartbeat": time.time() - seconds_ago}))
+        beat.replace(path)
+
+    visit(copied)
+    last_beat(8.5)
+    expect(page.locator("#notice")).to_contain_text(re.compile("has been silent.*on node7"))
+    expect(page.locator("#dask")).to_be_hidden()  # only http links are offered
+    last_beat(21)
+    expect(page.locator("#state")).to_have_text("Interrupted")
 
 
 def test_a_lost_server_is_plain_to_see(page, problems, finished):

@@ -98,6 +98,13 @@ export class Chart {
     return { x: frame.x_scale.invert(sx), y: frame.y_scale.invert(sy) };
   }
 
+  #discard() {
+    const old = this.#view?.model.document;
+    this.#view = this.#form = undefined;
+    old?.clear();
+    for (const view of [...(old?.views_manager ?? [])]) view.remove(); // those beside the plot
+  }
+
   async #drawWanted() {
     await loadBokeh();
     const [form, data] = this.#wanted;
@@ -105,9 +112,7 @@ export class Chart {
     if (key === this.#form) return this.#update(data);
     const { figure, update } = this.build(styledFigure, form);
     update(data);
-    const old = this.#view?.model;
-    this.#view = undefined;
-    old?.document.clear();
+    this.#discard();
     this.#view = await Bokeh.Plotting.show(figure, this.element);
     [this.#form, this.#update] = [key, update];
   }

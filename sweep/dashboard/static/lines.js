@@ -32,32 +32,31 @@ export function buildLines(makeFigure, { axis, positions, label, curveCount }) {
   });
   if (axis.isRows && axis.length <= MOST_MARKED_POINTS)
     labelTicks(figure.xaxes[0], new Map(axis.names.entries()));
-  const sources = Array.from({ length: curveCount }, (_, curve) => {
-    const source = new Bokeh.ColumnDataSource();
-    const [x, color] = [{ field: "x" }, curveColour(curve)];
-    // Rows of a list have no order, so no line joins them.
-    if (!axis.isRows)
-      figure.line({ x, y: { field: "y" }, source, color, line_width: 2, line_join: "round" });
-    figure.scatter({
-      x,
-      y: { field: "dot" },
-      source,
-      color,
-      size: positions.length > MOST_MARKED_POINTS ? 3 : 6,
-    });
-    return source;
-  });
-  const isAllMarked = axis.isRows || positions.length <= MOST_MARKED_POINTS;
+  // One renderer for all the lines and one for all the dots: each costs time to build.
+  const [lines, dots] = [new Bokeh.ColumnDataSource(), new Bokeh.ColumnDataSource()];
+  const [x, y, color] = ["x", "y", "colour"].map((field) => ({ field }));
+  const isSparse = positions.length <= MOST_MARKED_POINTS;
+  const colours = Array.from({ length: curveCount }, (_, curve) => curveColour(curve));
+  // Rows of a list have no order, so no line joins them.
+  if (!axis.isRows) figure.multi_line({ xs: x, ys: y, source: lines, color, line_width: 2 });
+  figure.scatter({ x, y, source: dots, color, size: isSparse ? 6 : 3 });
   const update = (rows) => {
-    rows.forEach((row, curve) => {
-      const y = row.map((value) => value ?? NaN);
-      const isAlone = (i) => (row[i - 1] ?? row[i + 1] ?? null) === null;
-      sources[curve].data = {
-        x: positions,
-        y,
-        dot: y.map((value, i) => (isAllMarked || isAlone(i) ? value : NaN)),
-      };
-    });
+    lines.data = {
+      x: rows.map(() => positions),
+      y: rows.map((row) => row.map((value) => value ?? NaN)),
+      colour: colours,
+    };
+    const marked = { x: [], y: [], colour: [] };
+    rows.forEach((row, curve) =>
+      row.forEach((value, i) => {
+        const isAlone = (row[i - 1] ?? row[i + 1] ?? null) === null;
+        if (value === null || !(isSparse || axis.isRows || isAlone)) return;
+        marked.x.push(positions[i]);
+        marked.y.push(value);
+        marked.colour.push(colours[curve]);
+      }),
+    );
+    dots.data = marked;
     y_range.setv(extent(rows.flat(), 0.06));
   };
   return { figure, update };

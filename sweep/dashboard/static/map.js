@@ -6,7 +6,7 @@ import { byId, el, fill, muted } from "./dom.js";
 import { colour } from "./theme.js";
 import { choice, replaceControls, showTip } from "./widgets.js";
 
-const REST_MS = 3500;
+const REST_MS = 5500;
 const MOST_TICKS = 10;
 
 function ticks(axis) {
@@ -130,12 +130,16 @@ export class ParameterMap {
     if (form === this.#controls) return;
     this.#controls = form;
     const options = [...this.#axes.values()].map((axis) => [axis.name, axis.title]);
-    const choose = (query) => this.feed.choose(query);
+    const chosen = { x, y }; // ahead of the server's answers
+    const chooser = (side, other) => (name) => {
+      if (name === chosen[other]) chosen[other] = chosen[side];
+      chosen[side] = name;
+      this.feed.choose({ ...chosen });
+    };
     replaceControls(
       "map-controls",
-      y &&
-        choice("Across", "map-x", options, x, (name) => choose({ x: name, y: name === y ? x : y })),
-      y && choice("Up", "map-y", options, y, (name) => choose({ x: name === x ? y : x, y: name })),
+      y && choice("Across", "map-x", options, x, chooser("x", "y")),
+      y && choice("Up", "map-y", options, y, chooser("y", "x")),
     );
   }
 

@@ -39,14 +39,17 @@ export function showSelectors({ axes, variables }, curves, scale, choose, rescal
   const shown = Object.keys(curves.variables);
   const of = shown.some(isPath) ? "path" : "terminal";
   const ranks = Object.entries(held).map(([name, { rank }]) => [`at.${name}`, rank]);
-  const change = (changes) => choose({ ...Object.fromEntries(ranks), x, by, of, ...changes });
+  const chosen = { ...Object.fromEntries(ranks), x, by, of }; // ahead of the server's answers
+  const change = (changes) => choose({ ...Object.assign(chosen, changes) });
   const options = axes
     .filter((axis) => axis.length > 1 || axis.name === x)
     .map((axis) => [axis.name, axis.title]);
   const others = [...options.filter(([name]) => name !== x), ["none", "None"]];
   replaceControls(
     "curve-controls",
-    choice("Across", "x", options, x, (name) => change({ x: name, by: name === by ? x : by })),
+    choice("Across", "x", options, x, (name) =>
+      change({ x: name, by: name === chosen.by ? chosen.x : chosen.by }),
+    ),
     choice("A curve for each", "by", others, by, (name) => change({ by: name })),
     variables.some(isPath) &&
       !variables.every(isPath) &&

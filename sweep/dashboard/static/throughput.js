@@ -19,7 +19,9 @@ const TIME_UNITS = [
   [0, "Seconds"],
 ];
 
-let shown;
+const REST_SECONDS = 10;
+
+let shownEnd;
 
 const chart = new Chart("throughput", (makeFigure, labels) => {
   const source = new Bokeh.ColumnDataSource();
@@ -46,8 +48,15 @@ function showRates({ rates, status }) {
     "no-throughput",
     status.state === "running" ? "Measuring…" : "The last attempt was too short to chart.",
   );
-  if (isEmpty || shown === rates.at(-1).join()) return;
-  shown = rates.at(-1).join();
+  if (isEmpty) return;
+  // A redraw costs the browser more than all else, so it waits until there is more to see.
+  const [end] = rates.at(-1);
+  const isSoon =
+    status.state === "running" &&
+    end > shownEnd &&
+    end < shownEnd + Math.min(end / 5, REST_SECONDS);
+  if (isSoon || end === shownEnd) return;
+  shownEnd = end;
   const top = Math.max(...rates.map(([, rate]) => rate));
   const [rateUnit, rateName] = RATE_UNITS.find(([size]) => top >= size);
   const [timeUnit, timeName] =
