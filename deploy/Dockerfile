@@ -5,6 +5,7 @@
 FROM python:3.12-slim
 
 COPY pyproject.toml README.md /tmp/source/
+COPY configs/figures /tmp/source/configs/figures
 COPY sweep /tmp/source/sweep
 RUN pip install --no-cache-dir "/tmp/source[cloud]" \
     && rm -r /tmp/source \

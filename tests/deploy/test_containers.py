@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import tomllib
 from contextlib import closing
 from importlib.metadata import distribution
 
@@ -78,10 +79,20 @@ def test_the_compose_file_meets_its_schema():
 def test_the_image_is_not_root_and_has_the_workers_settings():
     assert int(IMAGE["USER"].partition(":")[0]) > 0
     assert IMAGE_ENVIRONMENT == WORKER_ENVIRONMENT
-    admitted = (ROOT / ".dockerignore").read_text().split()
-    for source in (s for word, line in DOCKERFILE if word == "COPY" for s in line.split()[:-1]):
-        assert (ROOT / source).exists()
-        assert f"!{source}" in admitted
+
+
+def test_the_image_is_given_all_that_the_wheel_is_built_from():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
+    needed = {
+        "pyproject.toml",
+        project["project"]["readme"],
+        *wheel["packages"],
+        *wheel.get("force-include", ()),
+    }
+    copied = {path for word, line in DOCKERFILE if word == "COPY" for path in line.split()[:-1]}
+    assert copied == needed
+    assert {f"!{path}" for path in needed} <= set((ROOT / ".dockerignore").read_text().split())
 
 
 def test_the_network_policy_admits_the_driver():
