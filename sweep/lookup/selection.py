@@ -46,22 +46,32 @@ def parse_selection(spec: Spec, texts: Sequence[str]) -> dict[str, NDArray[np.in
     return chosen
 
 
-def _read(spec: Spec, text: str) -> list[tuple[str, str, Mask]]:
-    key, _, wanted = (part.strip() for part in text.partition("="))
-    if not key or not wanted:
-        raise InputError("write AXIS=VALUE, as in frequency=100kHz or distance=500..2000km")
-    homes = {
+def find_axis(spec: Spec, text: str) -> tuple[Dimension, str]:
+    """The dimension that `text` names or lies along, and the name as the store has it."""
+    homes = _homes(spec)
+    name = text if text in homes else axis_name(text) or {fold(n): n for n in homes}.get(fold(text))
+    if name is None or name not in homes:
+        hint = f" Did you mean {guess}?" if (guess := closest(text, homes)) else ""
+        raise InputError(f"the store has no {shown(text)}.{hint} Choose from {either(homes)}")
+    return homes[name], name
+
+
+def _homes(spec: Spec) -> dict[str, Dimension]:
+    return {
         name: dimension
         for dimension in spec.dimensions
         for name in (dimension.name, *dimension.coordinates, *dimension.labels)
     }
-    name = key if key in homes else axis_name(key) or {fold(n): n for n in homes}.get(fold(key))
-    if name == "ground" and name not in homes and "sigma" in homes:
+
+
+def _read(spec: Spec, text: str) -> list[tuple[str, str, Mask]]:
+    key, _, wanted = (part.strip() for part in text.partition("="))
+    if not key or not wanted:
+        raise InputError("write AXIS=VALUE, as in frequency=100kHz or distance=500..2000km")
+    homes = _homes(spec)
+    if axis_name(key) == "ground" and "ground" not in homes and "sigma" in homes:
         return _ground_by_constants(homes["sigma"], homes["epsilon"], wanted)
-    if name is None or name not in homes:
-        hint = f" Did you mean {guess}?" if (guess := closest(key, homes)) else ""
-        raise InputError(f"the store has no {shown(key)}.{hint} Choose from {either(homes)}")
-    dimension = homes[name]
+    dimension, name = find_axis(spec, key)
     if name in dimension.labels:
         return [(dimension.name, name, _match_labels(name, dimension.labels[name], wanted))]
     values = dimension.coordinates.get(name, np.arange(len(dimension), dtype=np.float64))

@@ -4,11 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from sweep.config.names import axis_name, closest, either, fold
-from sweep.config.problems import shown
 from sweep.config.spec import Dimension, Spec
 from sweep.errors import InputError
-from sweep.lookup.selection import parse_selection
+from sweep.lookup.selection import find_axis, parse_selection
 from sweep.plots.view import MOST_NAMED_TICKS, Indices, Track, View
 
 # In order of preference.
@@ -79,17 +77,10 @@ def choose_view(
 
 
 def _find(spec: Spec, flag: str, text: str) -> tuple[Dimension, str]:
-    """The dimension that `text` names or lies along, and the name as the store has it."""
-    homes = {
-        name: dimension
-        for dimension in spec.dimensions
-        for name in (dimension.name, *dimension.coordinates, *dimension.labels)
-    }
-    name = text if text in homes else axis_name(text) or {fold(n): n for n in homes}.get(fold(text))
-    if name is None or name not in homes:
-        hint = f" Did you mean {guess}?" if (guess := closest(text, homes)) else ""
-        raise InputError(f"{flag}: the store has no {shown(text)}.{hint} Use {either(homes)}.")
-    return homes[name], name
+    try:
+        return find_axis(spec, text)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
 
 
 def _track(dimension: Dimension, indices: Mapping[str, Indices], name: str | None = None) -> Track:
