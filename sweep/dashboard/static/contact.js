@@ -17,9 +17,9 @@ function announce(state, ...content) {
   fill("offline", ...content);
 }
 
-function advice({ status, viewCommand, command: resume }) {
-  const wasRunning = status.state === "running";
-  const cause = wasRunning ? "If the run served this page, it has ended or was killed. " : "";
+function advice({ status, viewCommand, command: resume, endsWithRun }) {
+  const wasRunning = endsWithRun && status.state === "running";
+  const cause = wasRunning ? "The run that served it was killed, or the connection is down. " : "";
   const resuming = wasRunning && resume ? [line("To resume the run:"), command(resume)] : [];
   return [line(`${cause}To see the store as it is now:`), command(viewCommand), ...resuming];
 }
