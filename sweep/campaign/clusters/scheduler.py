@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+import socket
 import ssl
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -135,8 +136,11 @@ def _diagnosis(address: str, error: BaseException) -> str:
             f"the TLS handshake failed, as its certificate is not trusted ({root.verify_message})."
             " Use the CA file that the scheduler uses."
         )
-    if str(error).startswith("Timed out") and not isinstance(root, ssl.SSLError):
-        reason = getattr(root, "strerror", None) or "no answer"
+    host, _, port = address.partition("://")[2].rpartition(":")
+    try:  # Dask tells only of its last try, which the deadline may have cut short
+        socket.create_connection((host.strip("[]"), int(port)), 3).close()
+    except (OSError, UnicodeError) as refusal:
+        reason = getattr(refusal, "strerror", None) or "no answer"
         return f"{reason}. Check that it is running, and that this host can reach that port."
     if address.startswith(_ENCRYPTED):
         return (
