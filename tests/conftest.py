@@ -6,6 +6,8 @@ from hypothesis import settings
 
 from sweep.campaign.local import locally
 
+pytest_plugins = ["tests.places"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 

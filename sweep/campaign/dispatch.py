@@ -7,7 +7,8 @@ import numpy as np
 
 from sweep.campaign.backlog import Backlog
 from sweep.campaign.progress import Meter, Observer, Progress
-from sweep.campaign.roster import Roster, describe
+from sweep.campaign.remote import describe
+from sweep.campaign.roster import Roster
 from sweep.campaign.stall import StallWatch
 from sweep.campaign.task import Assignment
 from sweep.campaign.venue import Connection
@@ -15,11 +16,12 @@ from sweep.campaign.window import Flight, Window
 from sweep.errors import ClusterError, StoreError, StoreFullError
 from sweep.physics.options import SOLVER_VERSION
 from sweep.store.lease import Lease
-from sweep.store.ledger import DONE
+from sweep.store.ledger import DONE, Receipt
 from sweep.store.reader import Store
 from sweep.store.record import FORMAT_VERSION
 
-_TASKS_PER_THREAD = 4
+_TASKS_PER_THREAD = 8
+_ROUND_SECONDS = 0.1
 _TICK_SECONDS = 1.0
 _QUICK_TICK_SECONDS = 0.03  # while workers are arriving
 _FIRST_CHECKS_SECONDS = 10
@@ -75,16 +77,18 @@ class Dispatcher:
         self._top_up()
         if time.monotonic() - self._committed >= self._store.backend.commit_seconds:
             self._commit()
-        landed = list(self._window.landed(min(0.1, max(0, self._next_tick - time.monotonic()))))
-        failed = [flight for flight in landed if flight.outcome.exception()]
-        for flight in landed:
-            if flight not in failed:
-                self._succeeded(flight)
+        wait = min(_ROUND_SECONDS, max(0.01, self._next_tick - time.monotonic()))
+        failed = []
+        for flight, outcome in self._window.landed(wait):
+            if isinstance(outcome, Exception):
+                failed.append((flight, outcome))
+            else:
+                self._succeeded(*outcome)
         if failed:
             self._lease.confirm()
             self._roster.refresh()
-        for flight in failed:
-            self._failed(flight)
+        for flight, error in failed:
+            self._failed(flight, error)
 
     def _top_up(self) -> None:
         roster = self._roster
@@ -98,19 +102,14 @@ class Dispatcher:
         self._ledger.commit()
         self._committed = time.monotonic()
 
-    def _succeeded(self, flight: Flight) -> None:
-        receipt, worker = flight.outcome.result()
-        layout = self._store.layout
+    def _succeeded(self, receipt: Receipt, worker: str) -> None:
+        layout, block = self._store.layout, receipt.block
         self._ledger.mark_done(receipt)
-        self._meter.count(
-            worker, int(layout.block_chunks[flight.block]), int(layout.block_points[flight.block])
-        )
+        self._meter.count(worker, int(layout.block_chunks[block]), int(layout.block_points[block]))
         self._stall.advanced()
         self._last_error = ""
 
-    def _failed(self, flight: Flight) -> None:
-        error = flight.outcome.exception()
-        assert error is not None
+    def _failed(self, flight: Flight, error: Exception) -> None:
         if flight.allowed is None and not self._roster.all_approved:
             self._backlog.put_back(flight.block)  # a newcomer may have taken it unchecked
             return

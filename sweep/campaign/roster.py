@@ -1,53 +1,20 @@
 """Which workers there are, and which of them may compute."""
 
-import asyncio
 import operator
-import pickle
 import time
 import uuid
 from collections.abc import Callable
 from concurrent import futures
-from functools import partial
 from typing import Any
 
-from dask.task_spec import Task
 from distributed import Client, Future
 
+from sweep.campaign.remote import describe, outcomes_of, sealed
 from sweep.campaign.task import Assignment, check_worker
 from sweep.errors import ClusterError, SweepError
 
 _ANSWER_SECONDS = 10
 _SECOND_CHANCE_SECONDS = 30  # a mount or a bucket may have been away only for a moment
-
-
-def sealed(function: Callable[..., Any], assignment: Assignment) -> Task:
-    """`function` for an assignment, as an argument for `operator.call` that only its task unpacks.
-
-    Dask unpickles a plain function on arrival, and a worker that lacks our package then dies
-    before it can be named. This way the scheduler needs no package of ours either.
-    """
-    return Task(None, pickle.loads, pickle.dumps(partial(function, assignment=assignment)))
-
-
-def outcome_of(future: "Future[Any]", client: Client) -> "futures.Future[Any]":
-    """Fetch in the client's event loop, so that one unreachable worker cannot block the driver."""
-
-    async def fetch() -> Any:
-        task = asyncio.current_task()
-        assert task is not None
-        # An error that the driver no longer waits for is no news: keep asyncio from logging it.
-        task.add_done_callback(lambda _: task.cancelled() or task.exception())
-        try:
-            return await future
-        except (asyncio.CancelledError, futures.CancelledError) as error:
-            raise ClusterError("Dask cancelled the task.") from error
-
-    loop: Any = client.loop
-    return asyncio.run_coroutine_threadsafe(fetch(), loop.asyncio_loop)
-
-
-def describe(error: BaseException) -> str:
-    return str(error) if isinstance(error, SweepError) else f"{type(error).__name__}: {error}"
 
 
 class Roster:
@@ -57,7 +24,7 @@ class Roster:
         self._client = client
         self._assignment = assignment
         self._notify = notify
-        self._checks: dict[str, tuple[Future[None], futures.Future[None]]] = {}
+        self._checks: dict[str, tuple[Future[None], futures.Future[list[Any]]]] = {}
         self.threads: dict[str, int] = {}  # of every worker present, by address
         self.names: dict[str, str] = {}
         self.approved: set[str] = set()
@@ -111,7 +78,7 @@ class Roster:
         key = f"check_worker-{uuid.uuid4().hex}"
         check = sealed(check_worker, self._assignment)
         future = self._client.submit(operator.call, check, key=key, workers=[address], priority=1)
-        self._checks[address] = future, outcome_of(future, self._client)
+        self._checks[address] = future, outcomes_of([future], self._client)
 
     def _end_check(self, address: str) -> None:
         future, outcome = self._checks.pop(address)
@@ -123,7 +90,7 @@ class Roster:
             if address not in self.threads:
                 self._end_check(address)
             elif outcome.done():
-                if error := outcome.exception():
+                if error := outcome.result()[0]:
                     self._reject(address, error)
                 else:
                     self.approved.add(address)

@@ -1,18 +1,19 @@
 """The bounded window of tasks in flight."""
 
 import operator
-import queue
+import time
 import uuid
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from concurrent import futures
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from distributed import Client, Future
 
-from sweep.campaign.roster import outcome_of, sealed
+from sweep.campaign.remote import outcomes_of, sealed
 from sweep.campaign.task import Assignment, compute_block
+
+_POLL_SECONDS = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +21,17 @@ class Flight:
     block: int
     allowed: frozenset[str] | None  # the workers that may run it; None for any
     future: "Future[Any]"
-    outcome: "futures.Future[Any]"
 
 
 class Window:
     def __init__(self, client: Client, assignment: Assignment) -> None:
         self._client = client
         self._compute = sealed(compute_block, assignment)
-        self._flights: set[Flight] = set()
-        self._landed: queue.SimpleQueue[Flight] = queue.SimpleQueue()
+        self._flying: set[Flight] = set()
+        self._landing: dict[futures.Future[list[Any]], list[Flight]] = {}
 
     def __len__(self) -> int:
-        return len(self._flights)
+        return len(self._flying) + sum(map(len, self._landing.values()))
 
     def submit(self, blocks: Sequence[int], allowed: frozenset[str] | None) -> None:
         submitted = self._client.map(
@@ -42,34 +42,53 @@ class Window:
             workers=None if allowed is None else list(allowed),
         )
         for block, future in zip(blocks, submitted, strict=True):
-            self._watch(Flight(block, allowed, future, outcome_of(future, self._client)))
+            self._flying.add(Flight(block, allowed, future))
 
-    def landed(self, wait: float) -> Iterator[Flight]:
-        """The flights that have ended, after waiting up to `wait` seconds for the first."""
-        with suppress(queue.Empty):
-            flight = self._landed.get(timeout=wait)
-            while True:
-                if flight in self._flights:
-                    self._drop(flight)
-                    yield flight
-                flight = self._landed.get_nowait()
+    def landed(self, wait: float) -> list[tuple[Flight, Any]]:
+        """Flights that have ended, each with its result or its exception.
+
+        A round with the scheduler costs about the same for one task as for many, so this waits
+        until half of them have ended, or `wait` seconds.
+        """
+        deadline = time.monotonic() + wait
+        while True:
+            ended = [flight for flight in self._flying if flight.future.done()]
+            if (ended and 2 * len(ended) >= len(self._flying)) or time.monotonic() >= deadline:
+                break
+            time.sleep(_POLL_SECONDS)
+        if ended:
+            self._flying.difference_update(ended)
+            self._landing[outcomes_of([flight.future for flight in ended], self._client)] = ended
+        landed: list[tuple[Flight, Any]] = []
+        for fetch in futures.wait(self._landing, wait, futures.FIRST_COMPLETED).done:
+            landed += zip(self._end(fetch), fetch.result(), strict=True)
+        return landed
 
     def recall_stranded(self, present: Collection[str]) -> list[int]:
         """Take back the blocks whose allowed workers have all left."""
-        stranded = [f for f in self._flights if f.allowed and f.allowed.isdisjoint(present)]
+
+        def is_stranded(flight: Flight) -> bool:
+            return flight.allowed is not None and flight.allowed.isdisjoint(present)
+
+        for fetch, flights in list(self._landing.items()):
+            if any(map(is_stranded, flights)):  # its result left with its worker
+                fetch.cancel()
+                self._flying.update(self._landing.pop(fetch))
+        stranded = list(filter(is_stranded, self._flying))
         for flight in stranded:
-            self._drop(flight)
+            self._flying.remove(flight)
+            flight.future.release()
         return [flight.block for flight in stranded]
 
     def close(self) -> None:
-        for flight in list(self._flights):
-            self._drop(flight)
+        for fetch in list(self._landing):
+            self._end(fetch)
+        while self._flying:
+            self._flying.pop().future.release()
 
-    def _watch(self, flight: Flight) -> None:
-        self._flights.add(flight)
-        flight.outcome.add_done_callback(lambda _: self._landed.put(flight))
-
-    def _drop(self, flight: Flight) -> None:
-        self._flights.remove(flight)
-        flight.outcome.cancel()
-        flight.future.release()
+    def _end(self, fetch: "futures.Future[list[Any]]") -> list[Flight]:
+        fetch.cancel()
+        flights = self._landing.pop(fetch)
+        for flight in flights:
+            flight.future.release()
+        return flights

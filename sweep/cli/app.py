@@ -5,7 +5,6 @@ import gc
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -65,8 +64,7 @@ def _options(
 
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
-        if find_spec(f"sweep.cli.{_name}"):
-            app.command(rich_help_panel=_panel)(getattr(import_module(f"sweep.cli.{_name}"), _name))
+        app.command(rich_help_panel=_panel)(getattr(import_module(f"sweep.cli.{_name}"), _name))
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from sweep.dashboard.background import in_background
 from sweep.errors import DamagedStoreError
 from sweep.store.audit import audit
 from sweep.store.layout import Position
+from sweep.store.metadata import damaged_metadata
 from sweep.store.reader import Store
 
 _SHORTEST_REST_SECONDS = 2.0
@@ -24,6 +25,7 @@ class Inspection:
         self._audit: Future[frozenset[int]] | None = None
         self._flaws: frozenset[int] | None = None
         self._due = 0.0
+        self.has_metadata = True
 
     def flaws(self) -> frozenset[int] | None:
         """The blocks that are done only in name; None until the first audit has ended."""
@@ -49,6 +51,7 @@ class Inspection:
         started = time.monotonic()
         store = Store(self._backend, self._record)  # with a ledger that no refresh changes
         flaws = set(audit(store))
+        self.has_metadata = not damaged_metadata(self._backend, self._record)
         for variable, chunk in self._suspects:
             try:
                 store.read_chunk(variable, chunk)

@@ -92,7 +92,7 @@ class Watch:
         if contents is None:
             return Snapshot(read_status(self.location), attempts=attempts)
         is_checked = contents.refresh(is_live=is_live)
-        status = status_of(contents.store, latest)
+        status = status_of(contents.store, latest, has_metadata=contents.inspection.has_metadata)
         doubt: Doubt | None = "checking" if status.state == "complete" and not is_checked else None
         return Snapshot(status, doubt, attempts, contents, contents.store.ledger.states.copy())
 

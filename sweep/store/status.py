@@ -12,6 +12,7 @@ from sweep.store.codec import CHECKSUM_BYTES, shard_tail_bytes
 from sweep.store.layout import Layout
 from sweep.store.ledger import DONE, FAILED
 from sweep.store.location import Location, open_backend
+from sweep.store.metadata import damaged_metadata
 from sweep.store.readable import span
 from sweep.store.reader import Store, find_record, is_sweep_store, no_store
 
@@ -66,17 +67,18 @@ def read_status(location: Location) -> Status:
             resume_command=None if is_live or attempt is None else attempt.command or None,
         )
     store = Store(backend, record)
-    if not is_live:
-        for block in audit(store):
-            store.ledger.mark_pending(block)  # in memory only
-    return status_of(store, attempt)
+    if is_live:
+        return status_of(store, attempt)
+    for block in audit(store):
+        store.ledger.mark_pending(block)  # in memory only
+    return status_of(store, attempt, has_metadata=not damaged_metadata(backend, record))
 
 
-def status_of(store: Store, attempt: Attempt | None) -> Status:
+def status_of(store: Store, attempt: Attempt | None, *, has_metadata: bool = True) -> Status:
     """Read `attempt` before the ledger, so that a run which ends in between shows as running."""
     ledger, spec = store.ledger, store.spec
     attempt = attempt or Attempt(0, outcome="interrupted")
-    state = _state(store, attempt)
+    state = _state(store, attempt, has_metadata)
     points_done, written = ledger.points_done, int(ledger.sizes.sum())
     expected = raw_bytes(spec, store.layout)
     if spec.output.compression != "none" and points_done:
@@ -99,7 +101,7 @@ def status_of(store: Store, attempt: Attempt | None) -> Status:
         workers=attempt.worker_count if state == "running" else 0,
         driver=attempt.holder if attempt.token else None,
         message=_message(store, attempt, state),
-        resume_command=_resume_command(store, attempt) if is_stopped else None,
+        resume_command=(attempt.command or store.repair_command) if is_stopped else None,
         failures=[failure(store, block) for block in sorted(ledger.errors)[:_LISTED_FAILURES]],
     )
 
@@ -131,10 +133,10 @@ def underflow_message(store: Store) -> str:
     )
 
 
-def _state(store: Store, attempt: Attempt) -> State:
+def _state(store: Store, attempt: Attempt, has_metadata: bool) -> State:
     if attempt.is_live:
         return "running"
-    if store.ledger.is_complete and store.record.finished:
+    if store.ledger.is_complete and store.record.finished and has_metadata:
         return "complete"
     return "failed" if attempt.outcome == "failed" else "interrupted"
 
@@ -147,7 +149,3 @@ def _message(store: Store, attempt: Attempt, state: State) -> str:
     if attempt.outcome == "complete":
         return "Files of the finished store are missing or damaged."
     return "The driver was stopped." if attempt.outcome else "The driver died or was killed."
-
-
-def _resume_command(store: Store, attempt: Attempt) -> str:
-    return attempt.command or store.repair_command

@@ -13,6 +13,7 @@ from sweep.campaign.venue import Venue, borrowing
 from sweep.campaign.verify import repair_store, verify_store
 from sweep.errors import DamagedStoreError
 from sweep.store.reader import Store
+from sweep.store.status import read_status
 from tests.support import sweep_command
 from tests.sweeps import assert_same_bits, chunk_files, flip_bit, small_config, snapshot
 
@@ -82,6 +83,7 @@ def test_a_harmed_chunk(client, store, clean, harm):
 def test_a_harmed_coordinate_or_bookkeeping_file(client, store, clean, key, harm):
     harm(store / key)
     assert not verify_store(store, Observer()).ok
+    assert (read_status(store).state == "complete") == ("record" in key)  # it has a spare
     report = repair(store, client)
     assert report.ok
     assert bool(report.repaired) == ("ledger" in key)

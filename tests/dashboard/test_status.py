@@ -11,7 +11,6 @@ from prometheus_client.parser import text_string_to_metric_families
 import sweep
 from sweep.dashboard import inspection
 from tests.dashboard.visits import fetch, fetch_json, part, served, status_once
-from tests.store.conftest import bucket, s3_server, set_everywhere  # noqa: F401 (fixtures)
 from tests.support import sweep_command, wait_until
 from tests.sweeps import chunk_files, flip_bit, small_config, snapshot
 
@@ -128,7 +127,7 @@ def test_a_store_that_hangs_holds_up_neither_the_list_nor_the_exit(finished, tmp
         os.close(os.open(record, os.O_WRONLY | os.O_NONBLOCK))
 
 
-def test_stores_under_a_prefix_in_a_bucket(bucket, client):  # noqa: F811
+def test_stores_under_a_prefix_in_a_bucket(bucket, client):
     dataset = sweep.run(small_config(chunk_points=132), f"{bucket}/runs/one.zarr", client)
     with served(f"{bucket}/runs") as url:
         assert status_once(url, state="complete")["store"] == f"{bucket}/runs/one.zarr"

@@ -1,4 +1,4 @@
-"""The two kinds of place that a store can be in."""
+"""Fixtures for the two kinds of place that a store can be in."""
 
 import itertools
 import os
@@ -31,26 +31,29 @@ def s3_server(tmp_path_factory):
 @pytest.fixture
 def set_everywhere(monkeypatch, client):
     """Sets environment variables here and on the shared workers, for one test."""
-    before = client.run(lambda: dict(os.environ))
+    before = dict(os.environ)  # the workers started with the same
+    changed = set()
 
     def set_variables(**variables):
+        changed.update(variables)
         for name, value in variables.items():
             monkeypatch.setenv(name, value)
         client.run(lambda: os.environ.update(variables))
 
-    def restore(dask_worker):
-        os.environ.clear()
-        os.environ.update(before.get(dask_worker.address, {}))
+    def restore():
+        for name in changed:
+            if name in before:
+                os.environ[name] = before[name]
+            else:
+                os.environ.pop(name, None)
 
     yield set_variables
-    client.run(restore, workers=list(before))
+    client.run(restore)
 
 
 @pytest.fixture
-def bucket(s3_server, set_everywhere, monkeypatch):
-    """The URL of an empty bucket. Keys are set, so that no client looks for any elsewhere."""
-    for name in [name for name in os.environ if name.startswith("AWS_")]:
-        monkeypatch.delenv(name)
+def bucket(s3_server, set_everywhere):
+    """The URL of an empty bucket."""
     set_everywhere(
         AWS_ENDPOINT_URL=s3_server,
         AWS_ENDPOINT_URL_S3=s3_server,
