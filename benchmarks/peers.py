@@ -1,7 +1,8 @@
 """`sweep run` beside our own kernel under other tools, each on two processes.
 
-Each is a whole program, start-up included, that leaves 1e8 amplitudes and phases in a Zarr store.
-The peers write without compression, as we do, and are spared checksums and fsync.
+Each is a whole program, start-up included, that leaves 1e8 amplitudes and phases on a RAM disk:
+xarray in Zarr, and pipefunc in its default pickle files. Both write without compression, as we do,
+and are spared checksums and fsync.
 """
 
 import sys

@@ -80,7 +80,7 @@ def compare_outputs(folder: Path, place: str) -> None:
         size = stored_bytes(store) / stored_bytes(stores["float64"])
         cost = times[name] / times["float64"]
         print(
-            f"2e8 points, {place}, {name:<14} time {cost:.2f} ({times[name]:.1f} s)  size {size:.2f}"
+            f"2e8 points, {place}, {name:<14}time {cost:.2f} ({times[name]:.1f} s), size {size:.2f}"
         )
 
 

@@ -75,6 +75,7 @@ def _local_cluster(count: int) -> Iterator[Connection]:
                 silence_logs=logging.CRITICAL,
             )
         stack.enter_context(cluster)
+        assert cluster.scheduler is not None
         serve_on_demand(cluster.scheduler)
         for process in processes:
             process.join(cluster.scheduler_address)

@@ -59,4 +59,4 @@ def _agree(variable: str, stored: NDArray[Any], fresh: FloatArray) -> NDArray[np
         relative, absolute = relative + _ACCURACY, float(number.tiny)
     elif variable.endswith("_db"):
         absolute *= DECIBELS_PER_NEPER
-    return np.isclose(stored, fresh, relative, absolute, equal_nan=True)
+    return np.asarray(np.isclose(stored, fresh, relative, absolute, equal_nan=True))

@@ -123,7 +123,7 @@ def _unblemished(store: Store, found: _Findings) -> list[int]:
 
 def _check_contents(store: Store, found: _Findings) -> None:
     def damage(block: int) -> dict[int, str]:
-        variables = {}
+        variables: dict[int, str] = {}
         for variable in store.spec.output.variables:
             for slot, _ in store.layout.chunks_in(block):
                 try:
