@@ -35,8 +35,10 @@ def run(
 
     loaded = load_config(config)
     location = chosen_store(store, loaded.store)
-    if client is not None and getattr(client, "status", None) != "running":
-        raise InputError(f"client = {client!r}: give an open distributed.Client, or none.")
+    if client is not None and (getattr(client, "status", "") != "running" or client.asynchronous):
+        raise InputError(
+            f"client = {client!r}: give an open, synchronous distributed.Client, or none."
+        )
     venue = Venue(locally() if client is None else borrowing(client))
     summary = run_sweep(loaded.spec, location, venue, _LoggingObserver(), overwrite=overwrite)
     return open_store(summary.store)

@@ -8,6 +8,7 @@ from sweep.store.readable import duration
 
 _FIRST_NOTICE_SECONDS = 15
 _NOTICE_SECONDS = 60
+_PAUSE_SECONDS = 30  # no check for this long: the driver itself was suspended
 
 
 class StallWatch:
@@ -16,7 +17,7 @@ class StallWatch:
         self.advanced()
 
     def advanced(self) -> None:
-        self._since = self._counting_since = time.monotonic()
+        self._since = self._counting_since = self._checked = time.monotonic()
         self._next_notice = self._since + _FIRST_NOTICE_SECONDS
         self.message = ""
 
@@ -24,7 +25,8 @@ class StallWatch:
         """A wait without `patience`, as in a batch queue, does not count toward giving up."""
         now = time.monotonic()
         message = f"No chunk has finished for {duration(now - self._since)}. {reason}"
-        if patience is None:
+        was_paused, self._checked = now - self._checked > _PAUSE_SECONDS, now
+        if patience is None or was_paused:
             self._counting_since = now
         elif now - self._counting_since > patience:
             raise ClusterError(
