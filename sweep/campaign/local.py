@@ -88,6 +88,7 @@ class _WorkerProcess:
     def __init__(self) -> None:
         environment = os.environ | WORKER_ENVIRONMENT
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        environment["DASK_DISTRIBUTED__WORKER__HTTP__ROUTES"] = "[]"  # spares their imports
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "sweep.campaign.local_worker"],

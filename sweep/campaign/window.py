@@ -8,12 +8,14 @@ from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
+from dask.utils import key_split
 from distributed import Client, Future
 
 from sweep.campaign.remote import outcomes_of, sealed
 from sweep.campaign.task import Assignment, compute_block
 
 _POLL_SECONDS = 0.005
+_MOST_CACHED_KEYS = 5000  # Dask would keep 100,000, though none of ours ever comes again
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class Window:
         )
         for block, future in zip(blocks, submitted, strict=True):
             self._flying.add(Flight(block, allowed, future))
+        if key_split.cache_info().currsize > _MOST_CACHED_KEYS:
+            key_split.cache_clear()
 
     def landed(self, wait: float) -> list[tuple[Flight, Any]]:
         """Flights that have ended, each with its result or its exception.

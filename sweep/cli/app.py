@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated, Any
@@ -74,4 +75,6 @@ def main() -> None:
     # Importing Dask makes many objects that live to the end; sifting them delays a run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # The kernel uses one thread, and OpenBLAS's others would spin while the workers start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     app(prog_name="sweep")
