@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from sweep.campaign.venue import Connect, Connection
+from sweep.campaign.venue import SHORT_LOGS, Connect, Connection
 from sweep.errors import ClusterError
 
 if TYPE_CHECKING:
@@ -66,6 +66,7 @@ def _local_cluster(count: int) -> Iterator[Connection]:
 
         from sweep.campaign.dask_page import serve_on_demand
 
+        stack.enter_context(dask.config.set(SHORT_LOGS))
         with dask.config.set(_SCHEDULER_SETTINGS):
             cluster = LocalCluster(
                 n_workers=0,

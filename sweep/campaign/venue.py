@@ -8,6 +8,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from distributed import Client
 
+# For a scheduler in the driver's process, which would keep its last 1000 messages to each worker.
+# It reads this whenever one joins.
+SHORT_LOGS = {"distributed.admin.low-level-log-length": 10}
+
 
 class Connection:
     """A Dask client, and the care of whatever stands behind it."""

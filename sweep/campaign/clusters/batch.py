@@ -18,7 +18,7 @@ from sweep.campaign.clusters.cluster_file import BatchSettings, at_home
 from sweep.campaign.clusters.fleet import Fleet
 from sweep.campaign.clusters.jobs import JobQueue, job_class
 from sweep.campaign.dask_page import serve_on_demand
-from sweep.campaign.venue import Connect, Connection
+from sweep.campaign.venue import SHORT_LOGS, Connect, Connection
 from sweep.config.names import either
 from sweep.errors import ClusterError, InputError
 
@@ -56,6 +56,7 @@ def _batch_cluster(settings: BatchSettings, logs: Path, tasks: int) -> Iterator[
         folder = _private_folder(logs)
         security = Security.temporary() if settings.tls else Security(require_encryption=False)
         keys = stack.enter_context(_key_files(security, folder)) if settings.tls else {}
+        stack.enter_context(dask.config.set(SHORT_LOGS))
         cluster = stack.enter_context(_scheduler(settings, security))
         serve_on_demand(cluster.scheduler)
         client = stack.enter_context(Client(cluster, set_as_default=False))
