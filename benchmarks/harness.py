@@ -1,5 +1,6 @@
 """What the benchmarks of whole sweeps share: configs, timing in turns, and memory."""
 
+import compileall
 import json
 import shutil
 import statistics
@@ -16,6 +17,10 @@ import psutil
 
 SWEEP = [sys.executable, "-m", "sweep"]
 RAM_DISK = Path("/dev/shm")
+
+
+# As pip does for the peers. An editable install under PYTHONDONTWRITEBYTECODE never would.
+compileall.compile_dir(Path(__file__).parent.parent / "sweep", quiet=1)
 
 
 def config(frequencies: int, **output: Any) -> dict[str, Any]:

@@ -73,7 +73,7 @@ def compare() -> None:
         for name in PEERS:
             command = [sys.executable, "-m", "benchmarks.peers", name, str(folder / name)]
             trials[name] = fresh(folder / name, command)
-        times = in_turns(trials)
+        times = in_turns(trials, repeats=7)
         for variable, expected in sweep.open_store(ours).items():
             blocks = xr.open_zarr(folder / "xarray.map_blocks", consolidated=False)[variable]
             piped = np.concatenate(list(load_outputs(variable, run_folder=folder / "pipefunc")), 4)
