@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -76,20 +76,28 @@ def in_turns(trials: Mapping[str, Callable[[], float]], repeats: int = 3) -> dic
     return {name: statistics.median(times[name] for times in rounds[1:]) for name in trials}
 
 
-def peak_memory(command: list[str]) -> tuple[float, int, int]:
-    """Seconds, and the peak resident bytes of the driver and of its largest worker."""
-    started = time.perf_counter()
+class Usage(NamedTuple):
+    seconds: float
+    driver_processor_seconds: float
+    driver_peak_bytes: int
+    worker_peak_bytes: int  # of the largest
+
+
+def usage(command: list[str]) -> Usage:
+    started, busy = time.perf_counter(), 0.0
     peaks: dict[int, int] = {}
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as driver:
-        while driver.poll() is None:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
+        driver = psutil.Process(run.pid)
+        while run.poll() is None:
             with suppress(psutil.Error, OSError, IndexError):
-                for process in [psutil.Process(driver.pid), *psutil.Process(driver.pid).children()]:
+                busy = sum(driver.cpu_times()[:2])
+                for process in [driver, *driver.children()]:
                     status = Path(f"/proc/{process.pid}/status").read_text()
                     peaks[process.pid] = 1024 * int(status.split("VmHWM:")[1].split()[0])
             time.sleep(0.1)
-    if driver.returncode:
+    if run.returncode:
         sys.exit(f"{command} failed")
-    return time.perf_counter() - started, peaks.pop(driver.pid), max(peaks.values())
+    return Usage(time.perf_counter() - started, busy, peaks.pop(run.pid), max(peaks.values()))
 
 
 def row(

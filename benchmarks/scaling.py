@@ -10,11 +10,11 @@ from benchmarks.harness import (
     config,
     fresh,
     in_turns,
-    peak_memory,
     row,
     run_command,
     scratch,
     seconds,
+    usage,
 )
 
 CAMPAIGN = Path(__file__).parent.parent / "configs" / "campaign.toml"
@@ -38,7 +38,8 @@ def workers(folder: Path) -> None:
 def memory(folder: Path) -> None:
     store, peaks = folder / "memory.zarr", []
     for frequencies in (100, 1000):
-        peaks.append(peak_memory(run_command(store, config(frequencies)))[1:])
+        used = usage(run_command(store, config(frequencies)))
+        peaks.append((used.driver_peak_bytes, used.worker_peak_bytes))
         shutil.rmtree(store)
     for name, small, large in zip(("driver", "worker"), *peaks, strict=True):
         note = f"{large / 1e6:.0f} MB against {small / 1e6:.0f} MB"
@@ -54,14 +55,17 @@ def many_chunks(folder: Path) -> None:
         settings["axes"]["distance"] = distances
         shutil.rmtree(store, ignore_errors=True)
         command = run_command(store, settings)
-        elapsed, driver, _ = peak_memory(command)
+        used = usage(command)
         assert len(list((store / "phase").glob("c.*"))) == chunks
-        costs.append((1e3 * elapsed / chunks, driver / 1e6))
+        costs.append((1e3 * used.seconds / chunks, used.driver_peak_bytes / 1e6))
     for name, unit, few, many in zip(
         ("time per chunk", "driver memory"), ("ms", "MB"), *costs, strict=True
     ):
         note = f"{many:.3g} {unit} against {few:.3g} {unit}"
         row(f"{name}, 1e5 / 1e4 chunks", many / few, most=1.25, note=note)
+    print(
+        f"the driver's processor time: {1e3 * used.driver_processor_seconds / chunks:.1f} ms/task"
+    )
     print(f"sweep status on 1e5 chunks: {seconds([*SWEEP, 'status', str(store)]):.1f} s")
     next((store / "phase").glob("c.*")).unlink()
     print(f"resuming 1e5 chunks with one to do: {seconds(command):.1f} s")
@@ -70,6 +74,8 @@ def many_chunks(folder: Path) -> None:
 
 def first_write(folder: Path) -> None:
     store = folder / "campaign.zarr"
+    planning = seconds([*SWEEP, "plan", str(CAMPAIGN), "--store", str(store)])
+    print(f"sweep plan on 1e12 points: {planning:.1f} s")
     command = [*SWEEP, "run", str(CAMPAIGN), "--store", str(store), "--no-disk-check"]
     started = time.perf_counter()
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as driver:

@@ -16,11 +16,11 @@ from sweep.store.status import raw_bytes
 
 _SAMPLED_POINTS = 100_000
 
-# Measured as docs/performance.md describes.
-_START_SECONDS = 2.0
-_DRIVER_SECONDS_PER_TASK = 0.002
+# Round figures from the runs in docs/performance.md.
+_START_SECONDS = 1.2
+_DRIVER_SECONDS_PER_TASK = 0.003
 _WORKER_SECONDS_PER_TASK = 0.002
-_IDLE_WORKER_BYTES = 150_000_000
+_IDLE_WORKER_BYTES = 100_000_000
 _KERNEL_ARRAYS = 6
 
 

@@ -40,7 +40,7 @@ def _fields(found: "Status") -> Iterator[tuple[str, str | None]]:
         yield "time left", duration(found.seconds_left) + once_resumed
     if found.state == "running":
         yield "workers", str(found.workers)
-    yield "driver", found.driver
+    yield "driver" if found.state == "running" else "last driver", found.driver
     yield "note", found.message.partition("\n")[0]
     for failure in found.failures:
         ranges = ", ".join(f"{axis} {values}" for axis, values in failure.ranges.items())

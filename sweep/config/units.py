@@ -93,14 +93,6 @@ def needs_unit(axis: str) -> bool:
     return QUANTITIES[axis].unit in ("m", "Hz")
 
 
-def parse_quantity(axis: str, text: str) -> float:
-    """`text`, such as "70 km", as a value of `axis` in SI units."""
-    try:
-        return float(exact_quantity(axis, text))
-    except InputError as error:
-        raise InputError(f"{axis}: {error}") from None
-
-
 def exact_quantity(
     axis: str, value: object, unit: str | None = None, decimal_marks: str | None = None
 ) -> Decimal:

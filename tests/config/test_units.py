@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep.config.names import axis_name
-from sweep.config.units import format_quantity, parse_quantity
+from sweep.config.units import exact_quantity, format_quantity
 from sweep.errors import InputError
 from sweep.physics.domain import AXES, DOMAIN
 
@@ -28,7 +28,7 @@ SPELLINGS = {
     [(axis, text, value) for (axis, value), texts in SPELLINGS.items() for text in texts],
 )
 def test_every_spelling_gives_the_same_float(axis, text, expected):
-    assert repr(parse_quantity(axis, text)) == repr(expected)
+    assert repr(float(exact_quantity(axis, text))) == repr(expected)
 
 
 @pytest.mark.parametrize(
@@ -60,8 +60,8 @@ def test_every_spelling_gives_the_same_float(axis, text, expected):
     ],
 )
 def test_a_doubtful_value_is_refused_with_advice(axis, text, advice):
-    with pytest.raises(InputError, match=f"^{axis}: ") as caught:
-        parse_quantity(axis, text)
+    with pytest.raises(InputError) as caught:
+        exact_quantity(axis, text)
     assert f'"{text}"' in str(caught.value)
     assert advice in str(caught.value)
 
@@ -69,13 +69,13 @@ def test_a_doubtful_value_is_refused_with_advice(axis, text, advice):
 @given(st.data(), st.sampled_from(AXES))
 def test_a_formatted_value_reads_back_exactly(data, axis):
     value = data.draw(st.floats(DOMAIN[axis].low, DOMAIN[axis].high))
-    assert parse_quantity(axis, format_quantity(axis, value)) == value
+    assert float(exact_quantity(axis, format_quantity(axis, value))) == value
 
 
 @given(st.text("0123456789.,e-+ _'kmHz/S", max_size=12), st.sampled_from(AXES))
 def test_any_text_is_a_value_in_the_domain_or_is_refused(text, axis):
     try:
-        value = parse_quantity(axis, text)
+        value = float(exact_quantity(axis, text))
     except InputError:
         return
     assert DOMAIN[axis].low <= value <= DOMAIN[axis].high
