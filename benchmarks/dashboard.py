@@ -127,7 +127,7 @@ def watched_run(store: Path, page: Any | None) -> float:
     if run.returncode:
         sys.exit(messages)
     if page:
-        assert page.inner_text("#state") == "Complete"
+        assert (state := page.inner_text("#state")) == "Complete", state
         page.goto("about:blank")
     return elapsed
 

@@ -57,7 +57,9 @@ def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estim
     work = spec.points * seconds_per_point + size * write_busy + tasks * _WORKER_SECONDS_PER_TASK
     limits = [driver, (work + size * write_wait) / workers]
     if workers <= cores:  # they share this machine's cores with the driver, and one disk
-        limits += [(work + driver) / cores, size * write_wait if folder else 0]
+        computing = max((work + driver) / cores, work / workers)
+        # No overlap is counted on: a brief trial flatters a disk.
+        limits.append(computing + (size * write_wait if folder else 0))
     arrays = sum(len(dim.coordinates) + len(dim.labels) for dim in spec.dimensions)
     beyond, outside = _shares(spec)
     return Estimate(

@@ -8,7 +8,7 @@ from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from sweep.dashboard.guard import Guarded
 
-_LAST_LOOK_SECONDS = 1.0
+_LAST_LOOK_SECONDS = 3.0
 
 
 class Farewell:

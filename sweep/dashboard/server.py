@@ -25,7 +25,7 @@ from sweep.store.location import Location, open_backend
 DEFAULT_PORT = 8790
 
 _LARGEST_REQUEST_BYTES = 65_536
-_EXIT_SECONDS = 2.0
+_EXIT_SECONDS = 4.0
 
 
 @contextmanager

@@ -34,6 +34,17 @@ PLOTTED = """() => {
     const curves = view?.model.renderers[0].data_source.data.y ?? [];
     return curves.map((curve) => Array.from(curve, (value) => value || null));
 }"""
+# Resolves once the answer to the page's next refresh has come, and keeps it until `deliver()`.
+HOLD_A_REFRESH = """() => new Promise((held) => {
+    const plain = window.fetch;
+    window.fetch = async (url, options) => {
+        if (!/^page.stores.[^/]+$/.test(url)) return plain(url, options);
+        window.fetch = plain;
+        const answer = await (await plain(url, options)).json();
+        await new Promise((deliver) => held(void (window.deliver = deliver)));
+        return { ok: true, json: async () => answer };
+    };
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -181,10 +192,12 @@ def test_the_runs_own_page_shows_how_it_ended(page, tmp_path):
         expect(page.locator("#dask")).to_be_visible()
         assert fetch(page.get_attribute("#dask", "href")).status == 200
         expect_plots(page)
+        page.evaluate(HOLD_A_REFRESH)
         worker.resume()
         expect(page.locator("#offline")).to_contain_text("The run ended")
         assert run.wait(60) == 0
         assert "Traceback" not in run.stderr.read()
+    page.evaluate("deliver()")  # a late "running" must not undo the end
     expect(page.locator("#state")).to_have_text("Complete")
     expect(page.locator("#percent")).to_have_text("100%")
     expect(page.locator("#offline code")).to_have_text(f"sweep dashboard {tmp_path}/out.zarr")

@@ -3,6 +3,8 @@
 const TIMEOUT_MS = 20000;
 const REFRESH_MS = 2000;
 const UNSEEN_REFRESH_MS = 20000;
+const HURRY_MS = 10000;
+const MOST_RESTS = 4;
 
 export class Refusal extends Error {}
 
@@ -44,6 +46,7 @@ export class Feed {
   #asked = 0;
   #progress;
   #due = 0;
+  #touched = 0;
   #last;
 
   constructor(path, restMs, show, showError) {
@@ -64,6 +67,7 @@ export class Feed {
 
   choose(query) {
     this.query = query;
+    this.#touched = performance.now();
     this.#last = undefined;
     this.load();
   }
@@ -75,7 +79,10 @@ export class Feed {
       error: "The dashboard's server did not answer.",
     }));
     if (ticket !== this.#asked) return;
-    this.#due = performance.now() + this.restMs;
+    // Redrawing is the page's main cost, and a page that is left open is in no hurry.
+    const now = performance.now();
+    const rests = Math.min(Math.max((now - this.#touched) / HURRY_MS, 1), MOST_RESTS);
+    this.#due = now + rests * this.restMs;
     const text = JSON.stringify(answer);
     if (answer.error !== undefined) {
       this.#progress = undefined;

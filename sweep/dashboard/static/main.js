@@ -10,6 +10,7 @@ import { startTheme } from "./theme.js";
 const address = new URL(location.href);
 let page;
 let ending;
+let isEnding = false;
 let hasEnded = false;
 
 async function refresh() {
@@ -23,6 +24,7 @@ async function refresh() {
     page = new StorePage(chosen.key);
   }
   await page.refresh();
+  if (isEnding) return;
   const { endsWithRun, status } = page.overview;
   if (status.state === "running") hasEnded = false;
   if (endsWithRun && !hasEnded && !(ending?.readyState < WebSocket.CLOSING))
@@ -30,7 +32,9 @@ async function refresh() {
 }
 
 async function lastLook() {
+  isEnding = true;
   await page.refresh(true).catch(console.warn); // the next refresh will say that contact is lost
+  isEnding = false;
   hasEnded = page.overview.status.state !== "running";
   if (hasEnded) showEnded(page.overview);
 }
@@ -41,6 +45,7 @@ if (address.searchParams.has("token")) {
   history.replaceState(null, "", address);
 }
 keepRefreshing(async (isReturning) => {
+  if (isEnding) return;
   // A run that is resumed serves this page again; one that is complete will not.
   if (hasEnded && page.overview.status.state === "complete" && !isReturning) return;
   try {
@@ -49,6 +54,6 @@ keepRefreshing(async (isReturning) => {
     if (!hasEnded) showContact();
   } catch (error) {
     console.warn(error);
-    if (!hasEnded) showNoContact(error, page?.overview);
+    if (!hasEnded && !isEnding) showNoContact(error, page?.overview);
   }
 });

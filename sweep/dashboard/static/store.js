@@ -16,6 +16,7 @@ const SILENT_SECONDS = 8; // four missed heartbeats
 export class StorePage {
   overview;
   #edition;
+  #asked = 0;
 
   constructor(key) {
     this.path = `stores/${key}`;
@@ -25,7 +26,9 @@ export class StorePage {
 
   // The last look is taken in a hidden tab too, and waits for the plots.
   async refresh(isLast = false) {
+    const ticket = ++this.#asked;
     const overview = await ask(this.path);
+    if (ticket !== this.#asked) return; // the last look has overtaken it
     const { status } = overview;
     if (overview.silence > SILENT_SECONDS) overview.state = "silent";
     if (isLast && overview.state === "checking") overview.state = status.state;
