@@ -142,7 +142,7 @@ def open_page() -> None:
             "open": lambda: watched_run(store, page),
             "shut": lambda: watched_run(store, None),
         }
-        times = in_turns(trials)
+        times = in_turns(trials, repeats=7)  # the effect is smaller than the noise of one run
     note = f"{times['open']:.1f} s against {times['shut']:.1f} s, the browser on the same cores"
     row("a run with an open page / without", times["open"] / times["shut"], most=1.05, note=note)
 
