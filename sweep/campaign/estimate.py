@@ -16,7 +16,7 @@ from sweep.store.status import raw_bytes
 
 _SAMPLED_POINTS = 100_000
 
-# Round figures from the runs in docs/performance.md.
+# Rounded up from the runs in docs/performance.md.
 _START_SECONDS = 1.2
 _DRIVER_SECONDS_PER_TASK = 0.003
 _WORKER_SECONDS_PER_TASK = 0.002

@@ -1,9 +1,9 @@
 // Asking the server. Every URL is relative, so the page works under any path prefix.
 
 const TIMEOUT_MS = 20000;
-const REFRESH_MS = 2000;
+const REFRESH_MS = 3000;
 const UNSEEN_REFRESH_MS = 20000;
-const HURRY_MS = 10000;
+const HURRY_MS = 6000;
 const MOST_RESTS = 4;
 
 export class Refusal extends Error {}

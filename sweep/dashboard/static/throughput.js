@@ -19,7 +19,7 @@ const TIME_UNITS = [
   [0, "Seconds"],
 ];
 
-const REST_SECONDS = 10;
+const REST_SECONDS = 20;
 
 let shownEnd;
 
@@ -54,7 +54,7 @@ function showRates({ rates, status }) {
   const isSoon =
     status.state === "running" &&
     end > shownEnd &&
-    end < shownEnd + Math.min(end / 5, REST_SECONDS);
+    end < shownEnd + Math.min(end, REST_SECONDS);
   if (isSoon || end === shownEnd) return;
   shownEnd = end;
   const top = Math.max(...rates.map(([, rate]) => rate));
