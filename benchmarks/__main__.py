@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-NAMES = ("kernel", "writing", "peers", "scaling", "tables", "cases", "dashboard")
+NAMES = ("kernel", "writing", "peers", "scaling", "tables", "cases", "dashboard", "open_page")
 
 failed = []
 for name in NAMES:

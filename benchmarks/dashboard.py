@@ -1,23 +1,16 @@
-"""What the dashboard costs: a refresh at 1e3 and 1e5 chunks, and an open page beside a run.
-
-python -m benchmarks.dashboard [refresh] [page]
-"""
+"""What a refresh of the dashboard costs, at 1e3 and 1e5 chunks."""
 
 import json
-import shutil
 import statistics
 import subprocess
-import sys
 import time
 import urllib.request
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import SWEEP, config, in_turns, row, run_command, scratch
+from benchmarks.harness import SWEEP, config, row, scratch
 from sweep.config.load import load_config
 from sweep.store import lifecycle
 from sweep.store.codec import BlockEncoder
@@ -29,13 +22,6 @@ from sweep.store.record import Record
 
 CHUNK_SHAPES = {1000: (25, 1, 1, 2, 1, 200), 100_000: (1, 1, 1, 1, 1, 100)}
 PARTS = ("", "/map?x=sigma&y=frequency", "/curves")
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -85,7 +71,7 @@ def refresh_cost(store: Path) -> tuple[float, float, int]:
             server.kill()
 
 
-def refresh() -> None:
+def main() -> None:
     costs = []
     for chunks in CHUNK_SHAPES:
         with scratch() as folder:
@@ -97,59 +83,6 @@ def refresh() -> None:
     few, many = costs[0][2], costs[1][2]
     note = f"{many:,} B against {few:,} B, before compression"
     row("size of a refresh, 1e5 / 1e3 chunks", many / few, most=1.05, note=note)
-
-
-@contextmanager
-def chromium() -> Iterator[Any]:
-    from playwright.sync_api import sync_playwright
-
-    path = shutil.which("chromium") or sys.exit("The open page needs Chromium on PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-def watched_run(store: Path, page: Any | None) -> float:
-    """Seconds of a whole `sweep run`, whose address the page opens as soon as it is printed."""
-    shutil.rmtree(store, ignore_errors=True)
-    # Small chunks make a long run that fits in memory, and load the driver most.
-    settings = config(1000, chunk_points=50_000, dtype="float32")
-    settings["axes"]["sigma"]["num"] = 25
-    command = run_command(store, settings)
-    started = time.perf_counter()
-    with subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    ) as run:
-        url = next(line for line in run.stderr if line.startswith("Dashboard: ")).split()[1]
-        if page:
-            page.goto(url)
-        messages = run.stderr.read()
-    elapsed = time.perf_counter() - started
-    if run.returncode:
-        sys.exit(messages)
-    if page:
-        assert (state := page.inner_text("#state")) == "Complete", state
-        page.goto("about:blank")
-    return elapsed
-
-
-def open_page() -> None:
-    with scratch() as folder, chromium() as browser:
-        store, page = (
-            folder / "out.zarr",
-            browser.new_page(viewport={"width": 1280, "height": 1400}),
-        )
-        trials = {
-            "open": lambda: watched_run(store, page),
-            "shut": lambda: watched_run(store, None),
-        }
-        times = in_turns(trials, repeats=7)  # the effect is smaller than the noise of one run
-    note = f"{times['open']:.1f} s against {times['shut']:.1f} s, the browser on the same cores"
-    row("a run with an open page / without", times["open"] / times["shut"], most=1.05, note=note)
-
-
-def main() -> None:
-    for name in sys.argv[1:] or ("refresh", "page"):
-        {"refresh": refresh, "page": open_page}[name]()
 
 
 if __name__ == "__main__":
