@@ -15,27 +15,20 @@ from pathlib import Path
 from typing import Any
 
 import psutil
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
+from benchmarks import chromium
 from benchmarks.harness import config, in_turns, row, run_command, scratch
 
 CHUNK_POINTS = 50_000  # small chunks make a long run that fits in memory, and load the driver most
 WINDOW_SECONDS = 6  # two refreshes
 PAIRS = 48
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 
 
 @contextmanager
 def browser_page() -> Iterator[Page]:
-    path = shutil.which("chromium") or sys.exit("The open page needs Chromium on PATH.")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+    path = chromium.find() or sys.exit("The open page needs Chromium on PATH.")
+    with chromium.launched(path) as browser:
         yield browser.new_page(viewport={"width": 1280, "height": 1400})
 
 
@@ -120,8 +113,7 @@ def whole(store: Path, page: Page) -> None:
         started = time.perf_counter()
         with running(store, 1000, watcher) as run:
             run.wait()
-            ended = time.perf_counter()
-        return ended - started
+            return time.perf_counter() - started
 
     trials = {"open": lambda: trial(page), "shut": lambda: trial(None)}
     times = in_turns(trials, repeats=7)  # the effect is smaller than the noise of one run

@@ -3,16 +3,16 @@
 import json
 import os
 import re
-import shutil
 import signal
 import time
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import sweep
+from benchmarks import chromium
 from tests.dashboard.conftest import MARKUP
 from tests.dashboard.visits import fetch, printed_address, served
 from tests.support import ROOT, require, sweep_command
@@ -21,13 +21,6 @@ from tests.sweeps import chunk_files, running, small_config, write_config
 pytestmark = pytest.mark.slow
 
 PATIENCE_MS = 60_000
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 # The amplitude curves that BokehJS holds, with null for a gap.
 PLOTTED = """() => {
     const view = [...Bokeh.index].find((v) => v.frame && v.el.parentElement?.id === "amplitude");
@@ -49,13 +42,11 @@ HOLD_A_REFRESH = """() => new Promise((held) => {
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
+    path = chromium.find()
     require(path, "needs Chromium on PATH: apt-get install chromium")
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+    with chromium.launched(path) as browser:
+        yield browser
 
 
 @pytest.fixture
