@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from sweep.config.load import load_config
-from sweep.physics.grounds import GROUNDS
+from sweep.models.propagation.grounds import GROUNDS
 
 ROWS = (100_000, 1_000_000)
 STYLES = {"commas": (",", "."), "semicolons": (";", ",")}

@@ -13,12 +13,12 @@ import numpy as np
 from benchmarks.harness import SWEEP, config, row, scratch
 from sweep.config.load import load_config
 from sweep.store import lifecycle
+from sweep.store.backends.location import open_backend
+from sweep.store.bookkeeping.lease import hold
+from sweep.store.bookkeeping.ledger import Ledger, Receipt
+from sweep.store.bookkeeping.record import Record
 from sweep.store.codec import BlockEncoder
 from sweep.store.layout import Layout
-from sweep.store.lease import hold
-from sweep.store.ledger import Ledger, Receipt
-from sweep.store.location import open_backend
-from sweep.store.record import Record
 
 CHUNK_SHAPES = {1000: (25, 1, 1, 2, 1, 200), 100_000: (1, 1, 1, 1, 1, 100)}
 PARTS = ("", "/map?x=sigma&y=frequency", "/curves")

@@ -13,8 +13,8 @@ from scipy.special import airy
 from threadpoolctl import threadpool_limits
 
 import sweep
-from sweep.physics.options import SolverOptions
-from sweep.physics.variables import fock_variables
+from sweep.models.propagation.options import SolverOptions
+from sweep.models.propagation.variables import fock_variables
 
 REPEATS = 9
 QUAD_POINTS = 40

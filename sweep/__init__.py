@@ -12,7 +12,7 @@ from sweep.errors import InputError, SweepError
 if TYPE_CHECKING:
     from sweep.campaign.api import run
     from sweep.lookup.api import Lookup
-    from sweep.physics.api import cutback, cutback_grid, fock
+    from sweep.models.cutback.api import cutback, cutback_grid, fock
     from sweep.store.dataset import open_store
 
 __all__ = [
@@ -30,9 +30,9 @@ __all__ = [
 # Imported on first use: the command line and the workers must start quickly.
 _HOMES = {
     "Lookup": "sweep.lookup.api",
-    "cutback": "sweep.physics.api",
-    "cutback_grid": "sweep.physics.api",
-    "fock": "sweep.physics.api",
+    "cutback": "sweep.models.cutback.api",
+    "cutback_grid": "sweep.models.cutback.api",
+    "fock": "sweep.models.cutback.api",
     "open_store": "sweep.store.dataset",
     "run": "sweep.campaign.api",
 }

@@ -50,6 +50,10 @@ class ClusterError(SweepError):
     """The scheduler or its workers cannot do the work."""
 
 
+class CallError(SweepError):
+    """A user's function failed at some point. Trying the same point again would not help."""
+
+
 class UnderflowWarning(UserWarning):
     """Amplitudes were too small for the store's number type."""
 

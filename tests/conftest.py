@@ -4,7 +4,7 @@ import socket
 import pytest
 from hypothesis import settings
 
-from sweep.campaign.local import locally
+from sweep.campaign.clusters.local import locally
 
 pytest_plugins = ["tests.places"]
 

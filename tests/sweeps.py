@@ -9,7 +9,9 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import xarray as xr
 
+from sweep.core.spec import OutputSettings, Spec
 from sweep.errors import SweepError
+from sweep.models.cutback import MODEL as CUTBACK
 from sweep.store.status import read_status
 from tests.support import SWEEP, wait_until
 
@@ -26,6 +28,11 @@ AXES = {
 def small_config(axes=None, **output):
     """264 points, in 6 chunks unless `output` says otherwise."""
     return {"axes": AXES | (axes or {}), "output": {"chunk_points": 44} | output}
+
+
+def cutback_spec(dimensions, output=None):
+    output = output or OutputSettings(CUTBACK.default_outputs)
+    return Spec(tuple(dimensions), CUTBACK, CUTBACK.default_options, output)
 
 
 def long_config():

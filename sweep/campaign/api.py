@@ -5,13 +5,13 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from sweep.campaign.clusters.connection import Cluster, borrowing
+from sweep.campaign.clusters.local import locally
 from sweep.campaign.driver import run_sweep
-from sweep.campaign.local import locally
 from sweep.campaign.progress import Observer
-from sweep.campaign.venue import Venue, borrowing
 from sweep.config.load import load_config
 from sweep.errors import InputError
-from sweep.store.location import Location
+from sweep.store.backends.location import Location
 
 if TYPE_CHECKING:
     import xarray
@@ -39,8 +39,8 @@ def run(
         raise InputError(
             f"client = {client!r}: give an open, synchronous distributed.Client, or none."
         )
-    venue = Venue(locally() if client is None else borrowing(client))
-    summary = run_sweep(loaded.spec, location, venue, _LoggingObserver(), overwrite=overwrite)
+    cluster = Cluster(locally() if client is None else borrowing(client))
+    summary = run_sweep(loaded.spec, location, cluster, _LoggingObserver(), overwrite=overwrite)
     return open_store(summary.store)
 
 

@@ -5,23 +5,25 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sweep.campaign.planner import plan_layout
+from sweep.campaign.clusters.connection import Cluster
+from sweep.campaign.planning.chunking import plan_layout
+from sweep.campaign.planning.disk_space import require_space
 from sweep.campaign.progress import Observer
-from sweep.campaign.space import require_space
-from sweep.campaign.venue import Venue
-from sweep.config.spec import Spec
+from sweep.campaign.task import Assignment
+from sweep.core.formatting import counted
+from sweep.core.spec import Spec
 from sweep.errors import SweepError
+from sweep.models.propagation.options import SOLVER_VERSION
 from sweep.store import lifecycle
-from sweep.store.attempts import latest_attempt
 from sweep.store.audit import audit
-from sweep.store.backend import Backend
-from sweep.store.lease import Lease, hold
-from sweep.store.ledger import DONE, FAILED
-from sweep.store.location import Location, open_backend
+from sweep.store.backends.backend import Backend
+from sweep.store.backends.location import Location, open_backend
+from sweep.store.bookkeeping.attempts import latest_attempt
+from sweep.store.bookkeeping.lease import Lease, hold
+from sweep.store.bookkeeping.ledger import DONE, FAILED
+from sweep.store.bookkeeping.record import FORMAT_VERSION, Record, damaged_record_copies
 from sweep.store.metadata import damaged_metadata
-from sweep.store.readable import counted
 from sweep.store.reader import Store
-from sweep.store.record import Record, damaged_record_copies
 from sweep.store.status import failure, underflow_message
 
 # Measures a table whose chunks are all done; raises if it misses its tolerance.
@@ -45,7 +47,7 @@ class Summary:
 def run_sweep(
     spec: Spec,
     location: Location,
-    venue: Venue,
+    cluster: Cluster,
     observer: Observer,
     *,
     command: str = "",
@@ -76,7 +78,7 @@ def run_sweep(
         flawed = audit(store)
         if flawed:
             observer.notice(f"{counted(len(flawed), 'chunk')} went missing or changed size.")
-        computed = complete(store, lease, flawed, venue, observer, table_check)
+        computed = complete(store, lease, flawed, cluster, observer, table_check)
     return _summary(store, computed, started)
 
 
@@ -84,7 +86,7 @@ def complete(
     store: Store,
     lease: Lease,
     redo: Collection[int],
-    venue: Venue,
+    cluster: Cluster,
     observer: Observer,
     table_check: TableCheck | None = None,
 ) -> int:
@@ -96,12 +98,17 @@ def complete(
     ledger.commit()
     computed = 0
     if tasks := int((ledger.states != DONE).sum()):
-        with venue.connect(tasks) as connection:
+        with cluster.connect(tasks) as connection:
             # Not before: local workers start while this process imports Dask.
-            from sweep.campaign.dispatch import Dispatcher
+            from sweep.campaign.dispatch.dispatcher import Dispatcher
 
             observer.started(store.location)
-            computed = Dispatcher(store, lease, connection, observer, venue.stall_seconds).run()
+            assignment = Assignment(
+                store.location, lease.attempt.token, SOLVER_VERSION, FORMAT_VERSION
+            )
+            computed = Dispatcher(
+                store, lease, connection, observer, cluster.stall_seconds, assignment, 2e-8
+            ).run()
     if not ledger.is_complete:
         raise _failures(store)
     if table_check and not record.table_check:

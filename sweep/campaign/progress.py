@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlsplit
 
-from sweep.store.attempts import WorkerShare
+from sweep.store.bookkeeping.attempts import WorkerShare
 
 _RATE_SECONDS = 30
 _HISTORY_SAMPLES = 240

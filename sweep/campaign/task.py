@@ -9,16 +9,16 @@ from functools import lru_cache
 import numpy as np
 
 from sweep.campaign.values import mesh_values
-from sweep.config.spec import Spec, Variable
+from sweep.core.spec import Spec
 from sweep.errors import ClusterError, LockedError
-from sweep.physics.options import SOLVER_VERSION
-from sweep.store.attempts import LEASE_SECONDS, latest_attempt
-from sweep.store.backend import Write
+from sweep.models.propagation.options import SOLVER_VERSION
+from sweep.store.backends.backend import Write
+from sweep.store.backends.location import open_backend
+from sweep.store.bookkeeping.attempts import LEASE_SECONDS, latest_attempt
+from sweep.store.bookkeeping.ledger import Receipt
+from sweep.store.bookkeeping.record import FORMAT_VERSION, read_record
 from sweep.store.codec import BlockEncoder
 from sweep.store.layout import Layout
-from sweep.store.ledger import Receipt
-from sweep.store.location import open_backend
-from sweep.store.record import FORMAT_VERSION, read_record
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Assignment:
     token: str
     solver_version: int
     format_version: int
+    function: bytes = b""  # a user's function, pickled: it never comes from the store
 
 
 def check_worker(assignment: Assignment) -> None:
@@ -66,7 +67,7 @@ def write_block(
 
 
 def _write_chunk(
-    spec: Spec, region: tuple[slice, ...], slot: int, encoders: Mapping[Variable, BlockEncoder]
+    spec: Spec, region: tuple[slice, ...], slot: int, encoders: Mapping[str, BlockEncoder]
 ) -> int:
     """Returns how many amplitudes are too small for the store's number type."""
     values = mesh_values(spec, spec.mesh(region))

@@ -5,19 +5,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from sweep.campaign.clusters.connection import Cluster
 from sweep.campaign.driver import complete
 from sweep.campaign.progress import Observer
-from sweep.campaign.sample import recompute_sample
-from sweep.campaign.venue import Venue
+from sweep.campaign.spot_check import recompute_sample
 from sweep.errors import DamagedStoreError, InputError, LockedError
-from sweep.physics.options import SOLVER_VERSION
+from sweep.models.propagation.options import SOLVER_VERSION
 from sweep.store.audit import audit
-from sweep.store.lease import hold
-from sweep.store.ledger import DONE
-from sweep.store.location import Location
+from sweep.store.backends.location import Location
+from sweep.store.bookkeeping.lease import hold
+from sweep.store.bookkeeping.ledger import DONE
+from sweep.store.bookkeeping.record import damaged_record_copies
 from sweep.store.metadata import damaged_metadata
 from sweep.store.reader import Store
-from sweep.store.record import damaged_record_copies
 
 _READERS = 4
 _BATCH_BLOCKS = 256
@@ -57,7 +57,7 @@ def verify_store(location: Location, observer: Observer) -> Report:
     return _examine(Store.open(location), observer)[0]
 
 
-def repair_store(location: Location, venue: Venue, observer: Observer, command: str) -> Report:
+def repair_store(location: Location, cluster: Cluster, observer: Observer, command: str) -> Report:
     examined = Store.open(location)
     report, blocks = _examine(examined, observer)
     if report.ok:
@@ -72,7 +72,7 @@ def repair_store(location: Location, venue: Venue, observer: Observer, command: 
         record = Store.open(location).record
         if record.store_id != examined.record.store_id:
             raise LockedError(f"{examined.location} was replaced meanwhile. Verify it again.")
-        repaired = complete(Store(lease.backend, record), lease, blocks, venue, observer)
+        repaired = complete(Store(lease.backend, record), lease, blocks, cluster, observer)
     after = verify_store(location, observer)
     problems = report.problems if after.ok else after.problems
     return replace(report, ok=after.ok, repaired=repaired, problems=problems)

@@ -65,7 +65,9 @@ def _options(
 
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
-        app.command(rich_help_panel=_panel)(getattr(import_module(f"sweep.cli.{_name}"), _name))
+        app.command(rich_help_panel=_panel)(
+            getattr(import_module(f"sweep.cli.commands.{_name}"), _name)
+        )
 
 
 def main() -> None:

@@ -10,20 +10,20 @@ from pathlib import Path
 
 import typer
 
-from sweep.campaign.local import locally
-from sweep.campaign.venue import Venue
+from sweep.campaign.clusters.connection import Cluster
+from sweep.campaign.clusters.local import locally
 from sweep.cli.console import say
 from sweep.cli.reporting import TerminalObserver
 from sweep.errors import InputError
 
 
-def chosen_venue(
+def chosen_cluster(
     workers: int | None,
     cluster: Path | None,
     scheduler: str | None,
     *,
-    stall_seconds: float = Venue.stall_seconds,
-) -> Venue:
+    stall_seconds: float = Cluster.stall_seconds,
+) -> Cluster:
     flags = {"--workers": workers, "--cluster": cluster, "--scheduler": scheduler}
     given = [flag for flag, value in flags.items() if value is not None]
     if len(given) > 1:
@@ -31,12 +31,12 @@ def chosen_venue(
     if cluster is not None:
         from sweep.campaign.clusters.api import from_cluster_file
 
-        return Venue(from_cluster_file(cluster), stall_seconds)
+        return Cluster(from_cluster_file(cluster), stall_seconds)
     if scheduler is not None:
         from sweep.campaign.clusters.api import at_scheduler
 
-        return Venue(at_scheduler(scheduler), stall_seconds)
-    return Venue(locally(workers), stall_seconds)
+        return Cluster(at_scheduler(scheduler), stall_seconds)
+    return Cluster(locally(workers), stall_seconds)
 
 
 def resume_command() -> str:

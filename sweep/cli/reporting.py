@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sweep.campaign.progress import Observer, Progress
 from sweep.cli.console import printable, say
-from sweep.store.readable import counted, duration, rate
+from sweep.core.formatting import counted, duration, rate
 
 if TYPE_CHECKING:
     import rich.progress

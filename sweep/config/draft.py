@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sweep.config.documents import read_document
+from sweep.config.formats.documents import read_document
 from sweep.config.keys import SECTIONS
-from sweep.config.model import ConfigFile, validate
 from sweep.config.overrides import apply_overrides
 from sweep.config.problems import Problems, shown
-from sweep.config.spec import Output
+from sweep.config.sections import ConfigFile, validate
 from sweep.config.tree import normalise
+from sweep.core.spec import OutputSettings
 from sweep.errors import InputError
-from sweep.physics.domain import AXES
-from sweep.physics.options import SolverOptions
+from sweep.models.propagation.domain import AXES
+from sweep.models.propagation.options import SolverOptions
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -42,8 +42,8 @@ class Draft:
         return SolverOptions(**dict(self.sound.solver))
 
     @property
-    def output(self) -> Output:
-        return Output(**dict(self.sound.output))
+    def output(self) -> OutputSettings:
+        return OutputSettings(**dict(self.sound.output))
 
     def keys(self, section: str) -> set[str]:
         table = self.tree.get(section)

@@ -5,15 +5,15 @@ from dataclasses import fields
 
 from sweep.config.names import AXIS_ALIASES, axis_name, closest, either, fold
 from sweep.config.problems import shown
-from sweep.config.spec import Output
+from sweep.core.spec import OutputSettings
 from sweep.errors import InputError
-from sweep.physics.options import SolverOptions
+from sweep.models.propagation.options import SolverOptions
 
 SECTIONS = {
     "axes": tuple(AXIS_ALIASES),
     "solver": tuple(field.name for field in fields(SolverOptions)),
     "receiver": ("ground", "sigma", "epsilon"),
-    "output": tuple(field.name for field in fields(Output)),
+    "output": tuple(field.name for field in fields(OutputSettings) if field.name != "chunks"),
     "table": ("tolerance_db", "tolerance_rad", "layout"),
 }
 TOP_KEYS = ("name", "store", "cases", *SECTIONS)

@@ -3,22 +3,23 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
 
-from sweep.config.axes import Axis
-from sweep.config.cases import case_dimension
 from sweep.config.draft import Draft, Source, read_draft
-from sweep.config.model import Layout
 from sweep.config.problems import ProblemsError
-from sweep.config.ranges import Range
-from sweep.config.rows import read_rows
-from sweep.config.spec import MAX_POINTS, Dimension, Output, Receiver, Spec
+from sweep.config.sections import Layout
+from sweep.config.sheets.cases import case_dimension
+from sweep.config.sheets.rows import read_rows
+from sweep.config.values.axes import Axis
+from sweep.config.values.ranges import Range
+from sweep.core.spec import MAX_POINTS, Dimension, OutputSettings, Receiver, Spec
 from sweep.errors import InputError
-from sweep.physics.domain import AXES
-from sweep.physics.options import SolverOptions
+from sweep.models.cutback import MODEL
+from sweep.models.propagation.domain import AXES
+from sweep.models.propagation.options import SolverOptions
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class TableConfig:
     tolerance_db: float
     tolerance_rad: float
     layout: Layout
-    output: Output
+    output: OutputSettings
 
 
 def load_config(source: Source, overrides: Sequence[str] = ()) -> Config:
@@ -50,7 +51,14 @@ def load_config(source: Source, overrides: Sequence[str] = ()) -> Config:
     dimensions = _dimensions(draft)
     receiver = _receiver(draft)
     draft.check()
-    spec = Spec(dimensions, draft.solver, receiver, draft.output, draft.sound.name)
+    far = {f"receiver_{k}": v for k, v in asdict(receiver).items()} if receiver else {}
+    spec = Spec(
+        dimensions,
+        MODEL,
+        MODEL.default_options | asdict(draft.solver) | far,
+        draft.output,
+        draft.sound.name,
+    )
     for values in spec.axes.values():
         values.flags.writeable = False
     return Config(spec, draft.sound.store)

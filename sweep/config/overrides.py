@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sweep.config.documents import parse_document
+from sweep.config.formats.documents import parse_document
 from sweep.config.keys import canonical_key, keys_at
 from sweep.config.problems import Problems, shown
 from sweep.config.tree import normalise

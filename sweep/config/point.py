@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sweep.config.grounds import NAMED, LabelledGround, read_ground
 from sweep.config.keys import SECTIONS
-from sweep.config.model import SolverSection
 from sweep.config.overrides import parse_value
 from sweep.config.problems import Problems
+from sweep.config.sections import SolverSection
 from sweep.config.tree import normalise
-from sweep.config.units import exact_quantity
-from sweep.physics.domain import AXES
-from sweep.physics.options import SolverOptions
+from sweep.config.values.groups import NAMED, LabelledGround, read_ground
+from sweep.config.values.units import exact_quantity
+from sweep.models.propagation.domain import AXES
+from sweep.models.propagation.options import SolverOptions
 
 _EXAMPLES = {
     "sigma": "0.005, or --ground land",

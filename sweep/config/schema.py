@@ -4,13 +4,19 @@ from typing import Any, get_args
 
 from sweep.config.keys import KEY_ALIASES
 from sweep.config.limits import MAX_AXIS_LENGTH
-from sweep.config.model import ConfigFile
 from sweep.config.names import AXIS_ALIASES
-from sweep.config.spec import MAX_CHUNKS_PER_SHARD, Variable
-from sweep.config.units import QUANTITIES, format_quantity, format_span, needs_unit, usual_units
-from sweep.physics.domain import AXES
-from sweep.physics.grounds import GROUNDS
-from sweep.physics.options import SolverOptions
+from sweep.config.sections import ConfigFile
+from sweep.config.values.units import (
+    QUANTITIES,
+    format_quantity,
+    format_span,
+    needs_unit,
+    usual_units,
+)
+from sweep.core.spec import MAX_CHUNKS_PER_SHARD, Variable
+from sweep.models.propagation.domain import AXES
+from sweep.models.propagation.grounds import GROUNDS
+from sweep.models.propagation.options import SolverOptions
 
 Schema = dict[str, Any]
 

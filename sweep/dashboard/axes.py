@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.config.spec import Dimension
+from sweep.core.formatting import display_unit, quantity, span
+from sweep.core.spec import Dimension
 from sweep.store.layout import Layout
-from sweep.store.readable import display_unit, quantity, span
 
 Indices = NDArray[np.intp]
 

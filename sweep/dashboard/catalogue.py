@@ -7,8 +7,8 @@ from contextlib import suppress
 from sweep.dashboard.background import Recurring
 from sweep.dashboard.watch import Watch
 from sweep.errors import StoreError, SweepError
-from sweep.store.backend import Backend
-from sweep.store.location import Location, folder_of, open_backend
+from sweep.store.backends.backend import Backend
+from sweep.store.backends.location import Location, folder_of, open_backend
 from sweep.store.reader import is_sweep_store, no_store
 
 _RESCAN_SECONDS = 5.0

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.dashboard.axes import Axis, Indices
-from sweep.dashboard.coverage import whole_number
+from sweep.dashboard.progress_map import whole_number
 from sweep.dashboard.watch import Contents
-from sweep.store.ledger import DONE
+from sweep.store.bookkeeping.ledger import DONE
 
 _MOST_CURVES = 8  # as many as colours can tell apart
 _MOST_POINTS = 600

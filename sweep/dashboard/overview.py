@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.dashboard.watch import Contents, Snapshot, Watch
-from sweep.store.attempts import Attempt
 from sweep.store.attributes import resolved_config
+from sweep.store.bookkeeping.attempts import Attempt
 
 _RATE_SAMPLES = 120
 _SMOOTHED_SAMPLES = 4  # chunks finish in bursts

@@ -14,11 +14,11 @@ from tornado.web import Application, HTTPError
 from sweep.dashboard.access import Access
 from sweep.dashboard.background import in_background
 from sweep.dashboard.catalogue import Catalogue
-from sweep.dashboard.coverage import cell_failures, coverage
 from sweep.dashboard.curves import curves
-from sweep.dashboard.farewell import Ending, Farewell
-from sweep.dashboard.guard import Guarded, RefusalError
+from sweep.dashboard.handler import Guarded, RefusalError
 from sweep.dashboard.overview import description, list_entry, overview
+from sweep.dashboard.progress_map import cell_failures, coverage
+from sweep.dashboard.shutdown import Ending, Farewell
 from sweep.dashboard.watch import checked_snapshots, snapshots
 from sweep.errors import SweepError
 

@@ -17,10 +17,10 @@ from tornado.web import Application
 
 from sweep.dashboard.access import TOKEN_VARIABLE, Access, is_loopback
 from sweep.dashboard.catalogue import Catalogue
-from sweep.dashboard.farewell import Farewell
 from sweep.dashboard.routes import application
+from sweep.dashboard.shutdown import Farewell
 from sweep.errors import InputError, SweepError
-from sweep.store.location import Location, open_backend
+from sweep.store.backends.location import Location, open_backend
 
 DEFAULT_PORT = 8790
 

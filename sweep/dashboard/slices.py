@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from sweep.dashboard.axes import Indices
 from sweep.errors import DamagedStoreError
+from sweep.store.bookkeeping.ledger import DONE
 from sweep.store.layout import Layout, Position
-from sweep.store.ledger import DONE
 from sweep.store.reader import Store
 
 _READING_SECONDS = 0.2

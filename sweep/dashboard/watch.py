@@ -16,10 +16,10 @@ from sweep.dashboard.background import Recurring
 from sweep.dashboard.inspection import Inspection
 from sweep.dashboard.slices import Slices
 from sweep.errors import SweepError
-from sweep.store.attempts import Attempt, attempt_numbers, read_attempt
-from sweep.store.backend import BOOKKEEPING, Backend
+from sweep.store.backends.backend import BOOKKEEPING, Backend
+from sweep.store.bookkeeping.attempts import Attempt, attempt_numbers, read_attempt
+from sweep.store.bookkeeping.record import RECORD_KEYS, Record
 from sweep.store.reader import Store, find_record
-from sweep.store.record import RECORD_KEYS, Record
 from sweep.store.status import Status, read_status, status_of
 
 _FRESH_SECONDS = 0.5

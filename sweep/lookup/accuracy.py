@@ -8,14 +8,14 @@ from typing import Any, cast
 import numpy as np
 
 from sweep.campaign.values import DECIBELS_PER_NEPER, point_values
-from sweep.config.spec import Spec
-from sweep.lookup.coverage import spans
+from sweep.core.arrays import FloatArray
+from sweep.core.spec import Spec
+from sweep.lookup.bounds import spans
 from sweep.lookup.grid import Points, Values
 from sweep.lookup.interpolator import Interpolator
 from sweep.lookup.reduced import reduced_points
-from sweep.lookup.sampling import Cube, anywhere, on_edges
 from sweep.lookup.stencil import IndexArray
-from sweep.physics.domain import FloatArray
+from sweep.lookup.unit_cube import Cube, anywhere, on_edges
 from sweep.store.layout import Layout
 
 _POINTS = 20_000

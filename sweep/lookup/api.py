@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sweep.config.grounds import GroundNames
+from sweep.config.values.groups import GroundNames
+from sweep.core.arrays import FloatArray
 from sweep.errors import InputError, UnderflowWarning
-from sweep.lookup.coverage import Wording
+from sweep.lookup.bounds import Wording
 from sweep.lookup.grid import Values
 from sweep.lookup.interpolator import Interpolator, open_finished
 from sweep.lookup.stencil import Interpolation
-from sweep.physics.checks import as_numbers, check_shapes
-from sweep.physics.domain import AXES, DOMAIN, FloatArray
-from sweep.store.location import Location
+from sweep.models.propagation.checks import as_numbers, check_shapes
+from sweep.models.propagation.domain import AXES, DOMAIN
+from sweep.store.backends.location import Location
 from sweep.store.status import underflow_message
 
 

@@ -11,7 +11,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.config.spec import Spec
+from sweep.core.arrays import FloatArray
+from sweep.core.spec import Spec
 from sweep.lookup.stencil import (
     LOGARITHMIC_AXES,
     WIDTHS,
@@ -20,7 +21,6 @@ from sweep.lookup.stencil import (
     SortedAxis,
     Stencil,
 )
-from sweep.physics.domain import FloatArray
 
 # By dimension, flat: values along an axis, and indices along `ground` and `case`.
 Points = Mapping[str, NDArray[Any]]

@@ -4,14 +4,14 @@ from typing import get_args
 
 import numpy as np
 
-from sweep.config.spec import Variable
+from sweep.core.spec import Variable
 from sweep.errors import IncompleteStoreError, InputError
+from sweep.lookup.bounds import Coverage
 from sweep.lookup.chunks import StoredNodes
-from sweep.lookup.coverage import Coverage
 from sweep.lookup.grid import Grid, Points, Values, part_of
 from sweep.lookup.reduced import ReducedSpline
 from sweep.lookup.stencil import WIDTHS, Interpolation
-from sweep.store.location import Location
+from sweep.store.backends.location import Location
 from sweep.store.reader import Store
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from sweep.config.rows import Rows, read_rows
-from sweep.config.units import format_quantity
+from sweep.config.sheets.rows import Rows, read_rows
+from sweep.config.values.units import format_quantity
+from sweep.core.formatting import counted
 from sweep.errors import InputError
-from sweep.lookup.cells import number_cells, text_cell
-from sweep.lookup.coverage import Wording
+from sweep.lookup.bounds import Wording
 from sweep.lookup.grid import Values
 from sweep.lookup.interpolator import Interpolator
-from sweep.store.readable import counted
+from sweep.views.csv_cells import number_cells, text_cell
 
 _ROWS_PER_PIECE = 2**14
 

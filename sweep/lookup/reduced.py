@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
 
-from sweep.config.spec import REDUCED_AXES, Spec
+from sweep.core.arrays import FloatArray
+from sweep.core.spec import REDUCED_AXES, Spec
 from sweep.lookup.grid import Points, Values, part_of
-from sweep.physics.domain import AXES, FloatArray
-from sweep.physics.options import SolverOptions
-from sweep.physics.variables import fock_variables
+from sweep.models.propagation.domain import AXES
+from sweep.models.propagation.options import SolverOptions
+from sweep.models.propagation.variables import fock_variables
 
 _BATCH = 2**14  # points whose temporaries stay in the processor's cache
 

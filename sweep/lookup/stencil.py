@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.physics.domain import FloatArray
+from sweep.core.arrays import FloatArray
 
 IndexArray = NDArray[np.intp]
 Interpolation = Literal["linear", "cubic"]

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from sweep.config.spec import Dimension, Spec
+from sweep.core.spec import Dimension, Spec
 from sweep.errors import InputError
-from sweep.lookup.selection import find_axis, parse_selection
 from sweep.plots.view import MOST_NAMED_TICKS, Indices, Track, View
+from sweep.views.selection import find_axis, parse_selection
 
 # In order of preference.
 _ALONG = ("distance", "x", "frequency", "sigma", "height", "alpha", "epsilon", "log_q", "arg_q")

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sweep.physics.domain import FloatArray
+from sweep.core.arrays import FloatArray
 from sweep.plots import page, scales, wording
 from sweep.plots.horizon import crossings, is_beyond
 from sweep.plots.panels import Panel

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from sweep.physics.domain import FloatArray
+from sweep.core.arrays import FloatArray
 from sweep.plots import scales, wording
 from sweep.plots.horizon import crossings
 from sweep.plots.panels import Panel

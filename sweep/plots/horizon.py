@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from sweep.config.spec import Spec
-from sweep.physics.domain import FloatArray
-from sweep.physics.geometry import horizon_distance
+from sweep.core.arrays import FloatArray
+from sweep.core.spec import Spec
+from sweep.models.propagation.geometry import horizon_distance
 from sweep.plots.view import View
 
 

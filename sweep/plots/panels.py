@@ -7,9 +7,9 @@ import numpy as np
 
 from sweep.config.keys import choose
 from sweep.config.names import either
-from sweep.config.spec import Spec
+from sweep.core.arrays import FloatArray
+from sweep.core.spec import Spec
 from sweep.errors import InputError
-from sweep.physics.domain import FloatArray
 from sweep.plots.view import View
 from sweep.store.reader import Store
 

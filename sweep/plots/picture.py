@@ -6,15 +6,15 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from sweep.errors import InputError
-from sweep.lookup.output import whole_file
 from sweep.plots import scales, wording
 from sweep.plots.curves import draw_curves
 from sweep.plots.heatmap import draw_map
 from sweep.plots.page import new_page
 from sweep.plots.panels import Panel, read_panels
-from sweep.plots.sampling import thinned
+from sweep.plots.thinning import thinned
 from sweep.plots.view import View
 from sweep.store.reader import Store
+from sweep.views.output_file import whole_file
 
 _DOTS_PER_INCH = 150
 # Each format, and the date that it would otherwise stamp on the file.

@@ -7,12 +7,12 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 
-from sweep.physics.domain import FloatArray
+from sweep.core.arrays import FloatArray
+from sweep.core.formatting import display_unit
 from sweep.plots import wording
 from sweep.plots.page import LITERAL, drawable
 from sweep.plots.panels import Panel
 from sweep.plots.view import MOST_NAMED_TICKS, Track
-from sweep.store.readable import display_unit
 
 _MOST_NAMED_ROWS = 24
 _LEVEL_COLUMNS = 70  # characters that fit under a panel without slanting

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.config.spec import Dimension, Spec
-from sweep.physics.domain import FloatArray
+from sweep.core.arrays import FloatArray
+from sweep.core.spec import Dimension, Spec
 
 Indices = NDArray[np.intp]
 

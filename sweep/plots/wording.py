@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sweep.config.spec import Dimension
-from sweep.physics.options import SolverOptions
+from sweep.core.formatting import display_unit, quantity
+from sweep.core.spec import Dimension
+from sweep.models.propagation.options import SolverOptions
 from sweep.plots.horizon import constant_horizon
 from sweep.plots.panels import Panel
 from sweep.plots.view import Indices, Track, View
-from sweep.store.readable import display_unit, quantity
 
 _AXES = {
     "sigma": ("Conductivity", "σ"),

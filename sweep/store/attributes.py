@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from sweep.config.spec import Spec
-from sweep.physics.domain import DOMAIN
-from sweep.store.record import FORMAT_VERSION, Record, settings
+from sweep.core.spec import Spec
+from sweep.models.propagation.domain import DOMAIN
+from sweep.store.bookkeeping.record import FORMAT_VERSION, Record, settings
 
 _LONGEST_LISTED_AXIS = 1000
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep.store.ledger import DONE
+from sweep.store.bookkeeping.ledger import DONE
 from sweep.store.reader import Store
 
 

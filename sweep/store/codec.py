@@ -11,8 +11,8 @@ import google_crc32c
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.config.spec import Output
-from sweep.store.backend import Bytes, Write
+from sweep.core.spec import OutputSettings
+from sweep.store.backends.backend import Bytes, Write
 from sweep.store.layout import Layout
 
 CHECKSUM_BYTES = 4
@@ -52,7 +52,7 @@ def unsealed(data: bytes, expected: int | None = None) -> NDArray[np.uint8] | No
     return payload if expected in (None, stored) and checksum(payload) == stored else None
 
 
-def codec_metadata(output: Output, layout: Layout) -> list[dict[str, Any]]:
+def codec_metadata(output: OutputSettings, layout: Layout) -> list[dict[str, Any]]:
     """The `codecs` of a variable's zarr.json."""
     codecs: list[dict[str, Any]] = list(PLAIN_CODECS)
     if output.compression != "none":
@@ -78,7 +78,7 @@ def codec_metadata(output: Output, layout: Layout) -> list[dict[str, Any]]:
 class BlockEncoder:
     """Writes one variable's chunks of a block as they are computed."""
 
-    def __init__(self, write: Write, output: Output, layout: Layout) -> None:
+    def __init__(self, write: Write, output: OutputSettings, layout: Layout) -> None:
         self._write = write
         self._output = output
         self._layout = layout
@@ -127,7 +127,9 @@ def shard_slot(tail: bytes, slot: int, layout: Layout) -> Slot:
     return Slot((start, start + size), expected)
 
 
-def decode_chunk(payload: NDArray[np.uint8], output: Output, layout: Layout) -> NDArray[Any]:
+def decode_chunk(
+    payload: NDArray[np.uint8], output: OutputSettings, layout: Layout
+) -> NDArray[Any]:
     if output.compression != "none":
         from numcodecs import Blosc
 
@@ -135,5 +137,5 @@ def decode_chunk(payload: NDArray[np.uint8], output: Output, layout: Layout) -> 
     return payload.view(_dtype(output)).reshape(layout.chunk_shape)
 
 
-def _dtype(output: Output) -> np.dtype[Any]:
+def _dtype(output: OutputSettings) -> np.dtype[Any]:
     return np.dtype(output.dtype).newbyteorder("<")

@@ -12,7 +12,7 @@ from xarray.core import indexing
 from sweep.errors import UnderflowWarning
 from sweep.store.attributes import array_attributes, group_attributes
 from sweep.store.audit import audit
-from sweep.store.location import Location
+from sweep.store.backends.location import Location
 from sweep.store.metadata import coordinates
 from sweep.store.reader import Store
 from sweep.store.status import underflow_message

@@ -3,17 +3,17 @@
 from dataclasses import replace
 from typing import get_args
 
-from sweep.config.spec import REDUCED_AXES, Spec, Variable
+from sweep.core.spec import REDUCED_AXES, Spec, Variable
 from sweep.errors import DamagedStoreError, InputError
-from sweep.physics.domain import AXES
-from sweep.store.attempts import attempt_key, attempt_numbers
-from sweep.store.backend import Backend
-from sweep.store.identity import differences
-from sweep.store.lease import Lease
-from sweep.store.ledger import LEDGER_FOLDER
+from sweep.models.propagation.domain import AXES
+from sweep.store.backends.backend import Backend
+from sweep.store.bookkeeping.attempts import attempt_key, attempt_numbers
+from sweep.store.bookkeeping.identity import differences
+from sweep.store.bookkeeping.lease import Lease
+from sweep.store.bookkeeping.ledger import LEDGER_FOLDER
+from sweep.store.bookkeeping.record import RECORD_KEYS, Record, read_record, timestamp, write_record
 from sweep.store.metadata import coordinates, write_metadata
 from sweep.store.reader import find_record, is_sweep_store
-from sweep.store.record import RECORD_KEYS, Record, read_record, timestamp, write_record
 
 # What a file system or a file manager leaves in a folder that its owner takes for empty.
 _LITTER = {"lost+found", ".DS_Store", "Thumbs.db", "desktop.ini"}

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.config.spec import Spec
+from sweep.core.spec import Spec
 from sweep.store.attributes import array_attributes, group_attributes, label_attributes
-from sweep.store.backend import BOOKKEEPING, Backend
+from sweep.store.backends.backend import BOOKKEEPING, Backend
+from sweep.store.bookkeeping.record import Record
 from sweep.store.codec import CRC32C, PLAIN_CODECS, codec_metadata, sealed
-from sweep.store.record import Record
 
 _GROUP = {"zarr_format": 3, "node_type": "group"}
 _TEXT_CODECS: list[dict[str, Any]] = [{"name": "vlen-utf8", "configuration": {}}, CRC32C]

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.errors import DamagedStoreError, IncompleteStoreError, InputError
-from sweep.store.attempts import latest_attempt
-from sweep.store.backend import BOOKKEEPING, Backend
+from sweep.store.backends.backend import BOOKKEEPING, Backend
+from sweep.store.backends.location import Location, open_backend
+from sweep.store.bookkeeping.attempts import latest_attempt
+from sweep.store.bookkeeping.ledger import DONE, LEDGER_FOLDER, Ledger
+from sweep.store.bookkeeping.record import Record, lost_record, read_record
 from sweep.store.codec import checksum, decode_chunk, shard_slot, shard_tail_bytes, unsealed
 from sweep.store.layout import Position
-from sweep.store.ledger import DONE, LEDGER_FOLDER, Ledger
-from sweep.store.location import Location, open_backend
-from sweep.store.record import Record, lost_record, read_record
 
 Indexer = slice | Sequence[int] | NDArray[np.integer[Any]]
 

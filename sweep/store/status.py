@@ -5,15 +5,15 @@ from typing import Literal
 
 import numpy as np
 
-from sweep.config.spec import Spec
-from sweep.store.attempts import Attempt, latest_attempt
+from sweep.core.formatting import span
+from sweep.core.spec import Spec
 from sweep.store.audit import audit
+from sweep.store.backends.location import Location, open_backend
+from sweep.store.bookkeeping.attempts import Attempt, latest_attempt
+from sweep.store.bookkeeping.ledger import DONE, FAILED
 from sweep.store.codec import CHECKSUM_BYTES, shard_tail_bytes
 from sweep.store.layout import Layout
-from sweep.store.ledger import DONE, FAILED
-from sweep.store.location import Location, open_backend
 from sweep.store.metadata import damaged_metadata
-from sweep.store.readable import span
 from sweep.store.reader import Store, find_record, is_sweep_store, no_store
 
 State = Literal["running", "interrupted", "failed", "complete"]

@@ -42,7 +42,7 @@ def test_the_command_lists_every_difference_and_exits_2(client, store, tmp_path)
 
 def test_another_solver_version_is_refused(client, store, monkeypatch):
     sweep.run(small_config(), store, client)
-    monkeypatch.setattr("sweep.store.identity.SOLVER_VERSION", 99)
+    monkeypatch.setattr("sweep.store.bookkeeping.identity.SOLVER_VERSION", 99)
     with pytest.raises(InputError, match=r"solver version: the store has \d+, this run 99"):
         sweep.run(small_config(), store, client)
 

@@ -5,15 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sweep.campaign.planner import plan_layout
-from sweep.config.spec import Dimension, Output, Spec
+from sweep.campaign.planning.chunking import plan_layout
+from sweep.core.spec import Dimension, OutputSettings
 from sweep.errors import InputError
-from sweep.physics.domain import AXES
+from sweep.models.propagation.domain import AXES
+from tests.sweeps import cutback_spec
 
 
 def spec_of(shape, **output):
     dimensions = [Dimension(a, {a: np.arange(n) + 1.0}) for a, n in zip(AXES, shape, strict=True)]
-    return Spec(tuple(dimensions), output=Output(**output))
+    return cutback_spec(tuple(dimensions), output=OutputSettings(**output))
 
 
 @given(st.tuples(*[st.integers(1, 5)] * 6), st.integers(8, 3000), st.integers(1, 12))

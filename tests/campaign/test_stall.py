@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from sweep.campaign import stall
+from sweep.campaign.dispatch import stall
 from sweep.errors import ClusterError
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import sweep
 from sweep.campaign import task
+from sweep.campaign.clusters.connection import Cluster, borrowing
 from sweep.campaign.progress import Observer
-from sweep.campaign.venue import Venue, borrowing
 from sweep.campaign.verify import repair_store, verify_store
 from sweep.errors import DamagedStoreError
 from sweep.store.reader import Store
@@ -31,7 +31,7 @@ def store(clean, tmp_path):
 
 
 def repair(store, client):
-    return repair_store(store, Venue(borrowing(client)), Observer(), "")
+    return repair_store(store, Cluster(borrowing(client)), Observer(), "")
 
 
 HARMS = {

@@ -7,7 +7,7 @@ from sweep.cli.app import app
 
 def test_the_table_gives_constants_and_sources():
     lines = [line.split() for line in CliRunner().invoke(app, ["grounds"]).stdout.splitlines()]
-    assert len(lines) == 1 + 2 + 11 + 10
+    assert len(lines) == 1 + 2 + 11 + 10 + 3
     assert ["land", "0.005", "15", "NBS", "Technical", "Note", "330"] in lines
 
 

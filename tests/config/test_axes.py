@@ -8,8 +8,8 @@ from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sweep.config.axes import read_axis
 from sweep.config.load import load_config
+from sweep.config.values.axes import read_axis
 
 
 def values(axis, given):

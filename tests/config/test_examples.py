@@ -8,7 +8,7 @@ import xarray as xr
 import sweep
 from sweep.config import limits
 from sweep.config.load import load_config
-from sweep.config.spec import MAX_POINTS
+from sweep.core.spec import MAX_POINTS
 from tests.support import ROOT, sweep_command
 
 DOCS = (ROOT / "docs/config.md").read_text(encoding="utf-8")

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from sweep.config.keys import RANGE_KEYS, SECTIONS, TOP_KEYS
 from sweep.config.load import load_config, load_table_config
-from sweep.config.model import OutputSection, SolverSection
-from sweep.config.spec import Output, Receiver
+from sweep.config.sections import OutputSection, SolverSection
+from sweep.core.spec import OutputSettings, Receiver
 from sweep.errors import InputError
-from sweep.physics.options import SolverOptions
+from sweep.models.propagation.options import SolverOptions
 
 PATH_VARIABLES = {"output": {"variables": ["path_phase"]}}
 
@@ -20,8 +20,8 @@ def test_defaults(config):
     loaded = load_config(config())
     spec = loaded.spec
     assert (loaded.store, spec.name, spec.receiver) == (None, "", None)
-    assert (spec.solver, spec.output) == (SolverOptions(), Output())
-    assert list(OutputSection.model_fields) == [field.name for field in fields(Output)]
+    assert (spec.solver, spec.output) == (SolverOptions(), OutputSettings())
+    assert list(OutputSection.model_fields) == [field.name for field in fields(OutputSettings)][:-1]
     assert list(SolverSection.model_fields) == [field.name for field in fields(SolverOptions)]
 
 
@@ -38,7 +38,9 @@ def test_every_option(config):
     loaded = load_config(config(sections | {"receiver": {"σ": "5 mS/m", "eps2": 15}}))
     assert loaded.store == "a.zarr"
     assert loaded.spec.solver == SolverOptions("flat", "vertical", 2, "actual", 6371e3)
-    assert loaded.spec.output == Output(("amplitude_db", "path_phase"), "float32", 10**5, "zstd", 4)
+    assert loaded.spec.output == OutputSettings(
+        ("amplitude_db", "path_phase"), "float32", 10**5, "zstd", 4
+    )
     assert loaded.spec.receiver == Receiver(0.005, 15)
 
 
@@ -137,7 +139,7 @@ def test_overrides_add_and_remove_sections(config):
     overrides.append("output.variables=phase,amplitude_db")
     spec = load_config(config({"receiver": {"ground": "sea"}}), overrides).spec
     assert (spec.name, spec.receiver, spec.solver.hop) == ("[a] 1=2", None, 3)
-    assert spec.output == Output(variables=("phase", "amplitude_db"))
+    assert spec.output == OutputSettings(variables=("phase", "amplitude_db"))
 
 
 @pytest.mark.parametrize(

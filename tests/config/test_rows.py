@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep.config.limits import MAX_CSV_ROWS
-from sweep.config.rows import read_rows
+from sweep.config.sheets.rows import read_rows
 
 CLEAN = "name,sigma,distance [km]\nZürich,0.005,1609.3\nd,5,850\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")

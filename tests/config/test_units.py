@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep.config.names import axis_name
-from sweep.config.units import exact_quantity, format_quantity
+from sweep.config.values.units import exact_quantity, format_quantity
 from sweep.errors import InputError
-from sweep.physics.domain import AXES, DOMAIN
+from sweep.models.propagation.domain import AXES, DOMAIN
 
 SPELLINGS = {
     ("frequency", 100e3): [

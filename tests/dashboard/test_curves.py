@@ -45,7 +45,7 @@ def test_each_chunk_is_read_once_and_few_in_one_refresh(finished, monkeypatch):
     reads, read_chunk = [], Store.read_chunk
     monkeypatch.setattr(Store, "read_chunk", lambda *a: reads.append(a[1:]) or read_chunk(*a))
     monkeypatch.setattr(slices, "_READING_SECONDS", 0)
-    monkeypatch.setattr("sweep.store.folder._SETTLED_SECONDS", -60)
+    monkeypatch.setattr("sweep.store.backends.folder._SETTLED_SECONDS", -60)
     with served(finished) as url:
         first, second = (part(url, "curves", x="sigma") for _ in range(2))
     assert first == second

@@ -7,20 +7,21 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sweep.config.spec import Dimension, Spec
-from sweep.dashboard.coverage import cell_failures, coverage
+from sweep.core.spec import Dimension
+from sweep.dashboard.progress_map import cell_failures, coverage
 from sweep.dashboard.watch import Contents
-from sweep.store.folder import FolderBackend
+from sweep.store.backends.folder import FolderBackend
+from sweep.store.bookkeeping.ledger import DONE, FAILED, PENDING
+from sweep.store.bookkeeping.record import Record
 from sweep.store.layout import Layout
-from sweep.store.ledger import DONE, FAILED, PENDING
 from sweep.store.reader import Store
-from sweep.store.record import Record
+from tests.sweeps import cutback_spec
 
 NAMES = ("sigma", "frequency", "distance")
 
 
 def opened(folder, axes, chunk_shape, chunks_per_block):
-    spec = Spec(tuple(Dimension(name, {name: values}) for name, values in axes.items()))
+    spec = cutback_spec(tuple(Dimension(name, {name: values}) for name, values in axes.items()))
     record = Record(spec, Layout(spec.shape, chunk_shape, chunks_per_block), library_versions={})
     return Contents(Store(FolderBackend(folder / "absent"), record))
 

@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import sweep
-from sweep.campaign.local import WORKER_ENVIRONMENT
+from sweep.campaign.clusters.local import WORKER_ENVIRONMENT
 from tests.campaign.clusters.hosts import Brake, Host
 from tests.support import ROOT, require, wait_until
 from tests.sweeps import chunks_done

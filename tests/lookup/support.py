@@ -7,12 +7,12 @@ import numpy as np
 from typer.testing import CliRunner
 
 import sweep
+from sweep.campaign.clusters.connection import Cluster, borrowing
 from sweep.campaign.driver import run_sweep
 from sweep.campaign.progress import Observer
-from sweep.campaign.venue import Venue, borrowing
 from sweep.cli.app import app
 from sweep.config.load import load_table_config
-from sweep.lookup.table import check_table, spec_for
+from sweep.tables.build import check_table, spec_for
 
 AXES = ("sigma", "epsilon", "alpha", "height", "frequency", "distance")
 ONE_PATH = {"alpha": 0.75, "height": "70 km", "frequency": "100 kHz"}
@@ -33,7 +33,7 @@ def between(start, stop, **more):
 
 def build_table(config, store, client, check=check_table):
     spec = spec_for(load_table_config(config), store, overwrite=False)
-    return run_sweep(spec, store, Venue(borrowing(client)), Observer(), table_check=check)
+    return run_sweep(spec, store, Cluster(borrowing(client)), Observer(), table_check=check)
 
 
 def random_points(ranges, count, seed=7):

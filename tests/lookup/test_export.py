@@ -8,8 +8,9 @@ import pytest
 import xarray as xr
 
 import sweep
-from sweep.lookup import netcdf, tidy
-from sweep.lookup.export import export_store
+from sweep.export import csv_file as tidy
+from sweep.export import netcdf
+from sweep.export.api import export_store
 from sweep.store.reader import Store
 from tests.lookup.support import AXES, LAND, ONE_PATH, between, csv_rows, flip_a_bit, invoke
 from tests.support import sweep_command

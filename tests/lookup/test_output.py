@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep import InputError, SweepError
-from sweep.lookup.cells import number_cells, text_cell
-from sweep.lookup.output import whole_file
+from sweep.views.csv_cells import number_cells, text_cell
+from sweep.views.output_file import whole_file
 from tests.lookup.support import csv_rows
 
 
@@ -44,7 +44,7 @@ def test_a_full_disk_keeps_the_earlier_file(tmp_path):
 def test_sigterm_leaves_no_draft(tmp_path):
     script = (
         "import signal, sys\n"
-        "from sweep.lookup.output import whole_file\n"
+        "from sweep.views.output_file import whole_file\n"
         "with whole_file(sys.argv[1]) as draft:\n"
         "    draft.write_text('half')\n"
         "    signal.raise_signal(signal.SIGTERM)\n"

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep import InputError
-from sweep.config.spec import Dimension, Spec
-from sweep.lookup.selection import parse_selection
+from sweep.core.spec import Dimension
+from sweep.views.selection import parse_selection
+from tests.sweeps import cutback_spec
 
 
 def axis(name, values):
@@ -15,7 +16,7 @@ def axis(name, values):
 
 
 SIGMAS = np.geomspace(5e-4, 5, 25)
-PLAIN = Spec(
+PLAIN = cutback_spec(
     (
         axis("sigma", SIGMAS),
         axis("epsilon", [15, 80]),
@@ -24,7 +25,7 @@ PLAIN = Spec(
     )
 )
 LABELS = {"ground": ("land", "sea", "sea"), "site": ("Oban, west", "Oban", "Wick")}
-CASES = Spec((Dimension("case", {"distance": np.array([9e5, 2e6, 9e5])}, LABELS),))
+CASES = cutback_spec((Dimension("case", {"distance": np.array([9e5, 2e6, 9e5])}, LABELS),))
 
 
 @pytest.mark.parametrize(

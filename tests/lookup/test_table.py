@@ -11,9 +11,9 @@ import xarray as xr
 import sweep
 from sweep.config.load import load_table_config
 from sweep.errors import DamagedStoreError, IncompleteStoreError
-from sweep.lookup import table
-from sweep.lookup.design import design_table
-from sweep.lookup.request import table_spec
+from sweep.tables import build as table
+from sweep.tables.design import design_table
+from sweep.tables.request import table_spec
 from tests.lookup.support import (
     LAND,
     ONE_PATH,
@@ -85,7 +85,7 @@ def test_the_wide_table_is_small_and_holds(wide, documented):
 
 
 def test_the_wide_table_matches_the_reference_values(wide):
-    rows = np.genfromtxt(ROOT / "tests/physics/cutback.csv", None, names=True, delimiter=",")
+    rows = np.genfromtxt(ROOT / "tests/models/cutback/cutback.csv", None, names=True, delimiter=",")
     inside = (rows["method"] == "auto") & (rows["polarization"] == "vertical") & (rows["hop"] == 1)
     ranges = load_table_config(WIDE).ranges
     for axis, (low, high) in ranges.items():

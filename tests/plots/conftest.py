@@ -2,9 +2,9 @@ import itertools
 
 import pytest
 
+from sweep.campaign.clusters.connection import Cluster, borrowing
 from sweep.campaign.driver import run_sweep
 from sweep.campaign.progress import Observer
-from sweep.campaign.venue import Venue, borrowing
 from sweep.store.reader import Store
 
 
@@ -15,7 +15,7 @@ def swept(client, tmp_path_factory):
 
     def run(spec):
         location = folder / f"{next(numbers)}.zarr"
-        run_sweep(spec, location, Venue(borrowing(client)), Observer())
+        run_sweep(spec, location, Cluster(borrowing(client)), Observer())
         return Store.open(location)
 
     return run

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from sweep.campaign.planner import plan_layout
+from sweep.campaign.planning.chunking import plan_layout
 from sweep.config.load import load_config
 from sweep.errors import InputError
 from sweep.plots.choice import choose_view
-from sweep.plots.sampling import thinned
+from sweep.plots.thinning import thinned
 from sweep.plots.wording import other_choices, point_names
 from sweep.store.layout import Layout
 from tests.plots.pictures import cases_spec, spec_of, spread

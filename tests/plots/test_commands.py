@@ -14,7 +14,7 @@ from matplotlib.image import imread
 from typer.testing import CliRunner
 
 from sweep.cli.app import app
-from sweep.store.ledger import LEDGER_FOLDER
+from sweep.store.bookkeeping.ledger import LEDGER_FOLDER
 from tests.plots.pictures import spec_of, spread
 from tests.support import ROOT, sweep_command
 

@@ -5,9 +5,9 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from sweep.campaign.venue import Venue, borrowing
-from sweep.plots import note
-from sweep.plots.catalogue import FIGURES
+from sweep.campaign.clusters.connection import Cluster, borrowing
+from sweep.figures import redraw as note
+from sweep.figures.catalogue import FIGURES
 from sweep.plots.wording import point_names
 from tests.plots.pictures import horizon_km
 
@@ -17,7 +17,7 @@ HORIZON = horizon_km(0.75, 65)
 
 @pytest.fixture(scope="module")
 def stores(client, tmp_path_factory):
-    return note.sweep_configs(tmp_path_factory.mktemp("note"), Venue(borrowing(client)))
+    return note.sweep_configs(tmp_path_factory.mktemp("note"), Cluster(borrowing(client)))
 
 
 @pytest.fixture(scope="module")

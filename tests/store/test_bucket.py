@@ -14,8 +14,8 @@ import pytest
 
 import sweep
 from sweep.errors import InputError, StoreError
-from sweep.store import bucket as bucket_module
-from sweep.store.location import open_backend
+from sweep.store.backends import bucket as bucket_module
+from sweep.store.backends.location import open_backend
 from tests.support import sweep_command
 from tests.sweeps import small_config, write_config
 

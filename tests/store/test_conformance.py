@@ -10,11 +10,11 @@ import pytest
 import xarray as xr
 
 import sweep
+from sweep.campaign.clusters.connection import Cluster, borrowing
 from sweep.campaign.progress import Observer
-from sweep.campaign.venue import Venue, borrowing
 from sweep.campaign.verify import repair_store, verify_store
 from sweep.errors import DamagedStoreError, InputError, LockedError, StoreError
-from sweep.store.location import open_backend
+from sweep.store.backends.location import open_backend
 from sweep.store.status import read_status
 from tests.support import SWEEP, sweep_command, wait_until
 from tests.sweeps import chunks_done, small_config, write_config
@@ -134,7 +134,7 @@ def test_damage_is_found_and_repaired(location, client, chunks_per_shard):
     assert report.missing > 0
     assert report.damaged >= 2
 
-    assert repair_store(location, Venue(borrowing(client)), Observer(), "").ok
+    assert repair_store(location, Cluster(borrowing(client)), Observer(), "").ok
     assert backend.get(flipped) == data
     assert_right(plain_xarray(location))
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 from sweep.errors import LockedError, StoreError
-from sweep.store import lease as leasing
-from sweep.store.attempts import attempt_key, latest_attempt
-from sweep.store.lease import hold
-from sweep.store.location import open_backend
+from sweep.store.backends.location import open_backend
+from sweep.store.bookkeeping import lease as leasing
+from sweep.store.bookkeeping.attempts import attempt_key, latest_attempt
+from sweep.store.bookkeeping.lease import hold
 
 
 @pytest.fixture

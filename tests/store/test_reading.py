@@ -75,6 +75,6 @@ def test_a_file_url_names_a_folder(finished):
 
 
 def test_a_newer_format_asks_for_an_upgrade(finished, monkeypatch):
-    monkeypatch.setattr("sweep.store.record.FORMAT_VERSION", 0)
+    monkeypatch.setattr("sweep.store.bookkeeping.record.FORMAT_VERSION", 0)
     with pytest.raises(StoreError, match=r"format version 1.*Upgrade"):
         sweep.open_store(finished)

@@ -3,9 +3,9 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from sweep.campaign.clusters.cluster_file import SchedulerSettings, read_cluster_file
+from sweep.campaign.clusters.batch.cluster_file import SchedulerSettings, read_cluster_file
+from sweep.campaign.clusters.connection import Connect
 from sweep.campaign.clusters.scheduler import connecting_to
-from sweep.campaign.venue import Connect
 from sweep.errors import InputError, MissingExtraError
 
 
@@ -22,6 +22,6 @@ def from_cluster_file(path: Path) -> Connect:
             raise InputError(f"{path}: {error}") from None
     if not (find_spec("dask_jobqueue") and find_spec("cryptography")):
         raise MissingExtraError.needed_for(f'A cluster of kind "{settings.kind}"', "cluster")
-    from sweep.campaign.clusters.batch import in_batch_jobs
+    from sweep.campaign.clusters.batch.cluster import in_batch_jobs
 
     return in_batch_jobs(settings)

@@ -10,8 +10,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sweep.campaign.clusters.cluster_file import TlsFiles, at_home
-from sweep.campaign.venue import Connect, Connection
+from sweep.campaign.clusters.batch.cluster_file import TlsFiles, at_home
+from sweep.campaign.clusters.connection import Connect, Connection
 from sweep.config.problems import shown
 from sweep.errors import ClusterError, InputError
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import psutil
 
-from sweep.store.attempts import latest_attempt
-from sweep.store.location import open_backend
+from sweep.store.backends.location import open_backend
+from sweep.store.bookkeeping.attempts import latest_attempt
 from tests.support import require, wait_until
 
 # While the brake's file exists, workers take a moment over each task. So a run lasts for just as

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep.campaign.clusters.api import at_scheduler, from_cluster_file
-from sweep.campaign.clusters.cluster_file import JobCount, TlsFiles, read_cluster_file
+from sweep.campaign.clusters.batch.cluster_file import JobCount, TlsFiles, read_cluster_file
 from sweep.errors import InputError, MissingExtraError
 from tests.support import ROOT, sweep_command
 

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from sweep.campaign.clusters import fleet as fleet_module
-from sweep.campaign.clusters.cluster_file import BatchSettings, JobCount
-from sweep.campaign.clusters.jobs import Job
+from sweep.campaign.clusters.batch import job_pool as fleet_module
+from sweep.campaign.clusters.batch.cluster_file import BatchSettings, JobCount
+from sweep.campaign.clusters.batch.jobs import Job
 from sweep.errors import ClusterError
 
 

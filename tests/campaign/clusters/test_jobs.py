@@ -6,8 +6,8 @@ from contextlib import closing
 
 import pytest
 
-from sweep.campaign.clusters.cluster_file import BatchSettings, JobCount
-from sweep.campaign.clusters.jobs import JobQueue
+from sweep.campaign.clusters.batch.cluster_file import BatchSettings, JobCount
+from sweep.campaign.clusters.batch.jobs import JobQueue
 
 PBS_LISTING = """
 server:

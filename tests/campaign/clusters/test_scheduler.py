@@ -12,8 +12,8 @@ from distributed import Security
 
 from sweep.campaign.clusters.api import at_scheduler, from_cluster_file
 from sweep.errors import ClusterError
-from sweep.store.attempts import latest_attempt
-from sweep.store.location import open_backend
+from sweep.store.backends.location import open_backend
+from sweep.store.bookkeeping.attempts import latest_attempt
 from tests.campaign.clusters.hosts import Host, Machine, workers_at
 from tests.support import wait_until
 from tests.sweeps import assert_same_bits, chunks_done

@@ -10,7 +10,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from sweep.campaign.local import WORKER_ENVIRONMENT
+from sweep.campaign.clusters.local import WORKER_ENVIRONMENT
 from tests.campaign.clusters.hosts import workers_at
 from tests.campaign.clusters.slurm import Slurm
 from tests.support import ROOT, wait_until

@@ -1,0 +1,1 @@
+"""Workers as jobs in a batch queue."""

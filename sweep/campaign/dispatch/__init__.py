@@ -1,0 +1,1 @@
+"""Sending work to Dask workers, and collecting their receipts."""

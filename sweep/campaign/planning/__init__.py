@@ -1,0 +1,1 @@
+"""Before a run: chunk shapes, cost and disk space."""

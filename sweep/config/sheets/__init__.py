@@ -1,0 +1,1 @@
+"""Case lists and files of points."""

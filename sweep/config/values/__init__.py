@@ -1,0 +1,1 @@
+"""The values of a config: numbers, units, ranges and named groups."""

@@ -1,0 +1,1 @@
+"""A store as a netCDF or CSV file."""

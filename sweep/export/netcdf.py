@@ -1,0 +1,112 @@
+"""A store as a CF netCDF-4 file, with the store's names and attributes."""
+
+import itertools
+import math
+import shlex
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sweep._version import __version__
+from sweep.lookup.stencil import IndexArray
+from sweep.store.attributes import array_attributes, group_attributes
+from sweep.store.bookkeeping.record import timestamp
+from sweep.store.metadata import coordinates
+from sweep.store.reader import Store
+
+with warnings.catch_warnings():
+    # NumPy silences this harmless warning itself, but not where warnings were made errors since.
+    warnings.filterwarnings("ignore", "numpy.ndarray size changed")
+    import netCDF4
+
+_LEAST_PIECE_POINTS = 2**16
+
+
+def write_netcdf(
+    store: Store, indices: Sequence[IndexArray], path: Path, selection: Sequence[str]
+) -> None:
+    spec = store.spec
+    ordered = {
+        name: _monotonic(spec.axes[name], index) if name in spec.axes else index
+        for name, index in zip(spec.sizes, indices, strict=True)
+    }
+    try:
+        with netCDF4.Dataset(path, "w", format="NETCDF4") as dataset:
+            dataset.setncatts(_attributes(store, selection))
+            auxiliary = _write_coordinates(dataset, store, ordered)
+            for name in spec.output.variables:
+                _write_variable(dataset, store, name, ordered, auxiliary)
+    except RuntimeError as error:  # how the library reports a full disk
+        raise OSError(f"{error} (is the disk full?)") from error
+
+
+def _monotonic(values: np.typing.NDArray[Any], index: IndexArray) -> IndexArray:
+    """CF wants a coordinate to rise or fall throughout."""
+    chosen = values[index]
+    return index if (np.diff(chosen) < 0).all() else index[np.argsort(chosen)]
+
+
+def _attributes(store: Store, selection: Sequence[str]) -> dict[str, Any]:
+    attributes = group_attributes(store.record)
+    if selection:
+        attributes.pop("table_check", None)  # it says nothing about fewer nodes
+    options = shlex.join(word for text in selection for word in ("--select", text))
+    history = f"{timestamp()} cutback-sweep {__version__}: sweep export {options}"
+    return attributes | {"history": history.strip()}
+
+
+def _write_coordinates(
+    dataset: netCDF4.Dataset, store: Store, indices: dict[str, IndexArray]
+) -> list[str]:
+    """Returns the names of those that are no dimension."""
+    for name, index in indices.items():
+        dataset.createDimension(name, len(index))
+    found = coordinates(store.spec)
+    for name, (dimension, values, attributes) in found.items():
+        kind: Any = str if values.dtype == object else values.dtype
+        variable = dataset.createVariable(name, kind, (dimension,))
+        variable.setncatts(attributes)
+        variable[:] = values[indices[dimension]]
+    return [name for name in found if name not in indices]
+
+
+def _write_variable(
+    dataset: netCDF4.Dataset,
+    store: Store,
+    name: str,
+    indices: dict[str, IndexArray],
+    auxiliary: list[str],
+) -> None:
+    shape = [len(index) for index in indices.values()]
+    piece = _piece_shape(store.layout.chunk_shape, shape)
+    variable = dataset.createVariable(
+        name,
+        np.dtype(store.spec.output.dtype),
+        tuple(indices),
+        chunksizes=piece,
+        fill_value=np.nan,
+        fletcher32=True,
+    )
+    variable.set_var_chunk_cache(size=2**20)  # each chunk is written once, whole
+    variable.setncatts(array_attributes(name))
+    if auxiliary:
+        variable.setncattr("coordinates", " ".join(auxiliary))
+    cuts = [
+        [slice(start, min(start + step, length)) for start in range(0, length, step)]
+        for length, step in zip(shape, piece, strict=True)
+    ]
+    for region in itertools.product(*cuts):
+        wanted = [index[span] for index, span in zip(indices.values(), region, strict=True)]
+        variable[region] = store.read(name, wanted)
+
+
+def _piece_shape(chunk_shape: Sequence[int], shape: Sequence[int]) -> list[int]:
+    """The store's chunks, joined where they or the selection are too thin to be worth a write."""
+    piece = [min(extent, length) for extent, length in zip(chunk_shape, shape, strict=True)]
+    for i in reversed(range(len(piece))):
+        piece[i] = min(shape[i], piece[i] * max(1, _LEAST_PIECE_POINTS // math.prod(piece)))
+        piece[i] = math.ceil(shape[i] / math.ceil(shape[i] / piece[i]))  # HDF5 pads the last
+    return piece

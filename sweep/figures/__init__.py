@@ -1,0 +1,1 @@
+"""The figures of NBS Technical Note 330, redrawn."""

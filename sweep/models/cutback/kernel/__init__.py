@@ -1,0 +1,1 @@
+"""The fast path: ln g from a table of polynomials."""

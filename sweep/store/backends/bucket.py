@@ -1,0 +1,147 @@
+"""A store in object storage, through obstore."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+import obstore
+from obstore.exceptions import AlreadyExistsError, BaseError, NotFoundError, PreconditionError
+from obstore.store import ObjectStore
+
+from sweep.errors import StoreError
+from sweep.store.backends.backend import BOOKKEEPING, Bytes, Entry, Write
+from sweep.store.backends.bucket_access import cause_of, open_objects
+
+if TYPE_CHECKING:
+    from zarr.abc.store import Store as ZarrStore
+
+_ABSENT = (FileNotFoundError, NotFoundError)
+_ADMITTED = f"{BOOKKEEPING}/staging"
+# A server that has never answered is probably misnamed. One that has will probably be back.
+_HASTY_SECONDS = 5
+_PATIENT_SECONDS = 60
+
+
+class BucketBackend:
+    """An attempt writes only while its marker is there, and the next driver deletes that.
+
+    So the task of a superseded driver, however long it took, does not publish its result.
+    """
+
+    commit_seconds = 1.0  # Google Cloud Storage allows one write of a key per second
+
+    def __init__(self, url: str, token: str = "") -> None:
+        self._hasty = open_objects(url, _HASTY_SECONDS)
+        self._patient = open_objects(url, _PATIENT_SECONDS)
+        self._is_answering = False
+        self._token = token
+        self.location = url.rstrip("/")
+
+    def __reduce__(self) -> tuple[type["BucketBackend"], tuple[str, str]]:
+        """obstore's own pickles hold the credentials."""
+        return BucketBackend, (self.location, self._token)
+
+    def get(self, key: str, span: tuple[int, int] | None = None) -> bytes | None:
+        with self._request("read", key) as objects, suppress(*_ABSENT):
+            if span is None:
+                return bytes(objects.get(key).bytes())
+            if span[0] < span[1]:
+                try:
+                    return bytes(objects.get_range(key, start=span[0], end=span[1]))
+                except BaseError as error:
+                    if "416 Range Not Satisfiable" not in str(error):
+                        raise
+            objects.head(key)
+            return b""  # the span is empty, or lies past the end
+        return None
+
+    def put(self, key: str, data: bytes) -> None:
+        self._require_admission(key)
+        with self._request("write", key) as objects:
+            objects.put(key, data)
+
+    def create(self, key: str, data: bytes) -> bool:
+        with (
+            self._request("write", key) as objects,
+            suppress(AlreadyExistsError, PreconditionError),
+        ):
+            objects.put(key, data, mode="create")
+        return self.get(key) == data  # a retried request may have lost to its own first try
+
+    @contextmanager
+    def writer(self, key: str) -> Iterator[Write]:
+        with self._request("write", key) as objects:
+            upload = obstore.open_writer(objects, key, max_concurrency=2)
+
+            def write(data: Bytes) -> None:
+                upload.write(bytes(data))
+
+            yield write
+            self._require_admission(key)
+            upload.close()  # not after an error: closing publishes the object
+
+    def entries(self, folder: str) -> Iterator[Entry]:
+        with self._request("list", folder) as objects:
+            for page in objects.list(folder, chunk_size=1000):
+                for item in page:
+                    parent, _, name = item["path"].rpartition("/")
+                    if parent == folder:
+                        yield Entry(name, item["size"], item["e_tag"])
+
+    def top_level(self) -> Iterator[str]:
+        with self._request("list", "") as objects:
+            found = objects.list_with_delimiter()
+        yield from found["common_prefixes"]
+        yield from (item["path"] for item in found["objects"] if item["path"])
+
+    def delete(self, prefix: str) -> None:
+        with self._request("delete", prefix) as objects:
+            for page in objects.list(prefix, chunk_size=1000):
+                objects.delete([item["path"] for item in page])
+            with suppress(*_ABSENT):
+                objects.delete(prefix)
+
+    def for_attempt(self, token: str) -> "BucketBackend":
+        backend = BucketBackend(self.location, token)
+        backend._is_answering = self._is_answering
+        return backend
+
+    def admit_only(self, token: str) -> None:
+        for entry in list(self.entries(_ADMITTED)):
+            if entry.name != token:
+                self.delete(f"{_ADMITTED}/{entry.name}")
+        with self._request("write", _ADMITTED) as objects:
+            objects.put(f"{_ADMITTED}/{token}", b"admitted")
+
+    def drop_attempt(self) -> None:
+        self.delete(f"{_ADMITTED}/{self._token}")
+
+    def has_unfinished_writes(self) -> bool:
+        return any(self.entries(_ADMITTED))
+
+    def free_bytes(self) -> None:
+        return None
+
+    def zarr_store(self) -> "ZarrStore":
+        import zarr.storage
+
+        return zarr.storage.ObjectStore(self._patient, read_only=True)
+
+    def _require_admission(self, key: str) -> None:
+        if self._token and self.get(f"{_ADMITTED}/{self._token}") is None:
+            raise StoreError(
+                f"Cannot write {self.location}/{key}: this run no longer holds the store."
+            )
+
+    @contextmanager
+    def _request(self, action: str, key: str) -> Iterator[ObjectStore]:
+        try:
+            yield self._patient if self._is_answering else self._hasty
+        except (BaseError, OSError) as error:
+            self._is_answering = False  # so that tidying up does not wait all over again
+            # Not chained: the error can quote the credentials.
+            raise StoreError(
+                f"Cannot {action} {self.location}/{key}: {cause_of(error)}. Check the bucket's "
+                "name, and the endpoint, region and credentials in the environment."
+            ) from None
+        self._is_answering = True

@@ -1,0 +1,156 @@
+"""The ledger: which blocks are done, and the size and checksum of each of their objects.
+
+A block is entered only after all its objects are durable. The ledger is cut into pages that are
+rewritten whole, so a commit costs the same however large the sweep is.
+"""
+
+import json
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweep.store.backends.backend import BOOKKEEPING, Backend
+from sweep.store.bookkeeping.record import Record
+from sweep.store.codec import Fingerprint, sealed, unsealed
+
+PENDING, DONE, FAILED = 0, 1, 2
+LEDGER_FOLDER = f"{BOOKKEEPING}/ledger"
+
+PAGE_BLOCKS = 1024
+_ERRORS_KEY = f"{LEDGER_FOLDER}/errors.json"
+_MOST_ERRORS = 1000
+_LONGEST_ERROR = 1000
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """All that a worker reports of a block."""
+
+    block: int
+    fingerprints: Sequence[Fingerprint]  # in the order of the spec's variables
+    underflows: int
+
+
+class Ledger:
+    def __init__(self, backend: Backend, record: Record) -> None:
+        self._backend = backend
+        self._store_id = bytes.fromhex(record.store_id)
+        self._layout = record.layout
+        count = len(record.spec.output.variables)
+        columns = [("state", "u1"), ("underflows", "<u8")]
+        per_variable = [("size", "<u8", (count,)), ("digest", "<u4", (count,))]
+        self._rows = np.zeros(record.layout.block_count, [*columns, *per_variable])
+        self._versions: dict[str, str | None] = {}
+        self._unsaved_pages: set[int] = set()
+        self._unsaved_errors = False
+        self.damaged_pages: set[str] = set()
+        self.errors: dict[int, str] = {}  # by failed block, up to a thousand
+        self.refresh()
+
+    @property
+    def states(self) -> NDArray[np.uint8]:
+        """PENDING, DONE or FAILED, by block."""
+        return self._rows["state"]
+
+    @property
+    def sizes(self) -> NDArray[np.uint64]:
+        """Stored bytes, by block and variable."""
+        return self._rows["size"]
+
+    @property
+    def is_complete(self) -> bool:
+        return bool((self.states == DONE).all())
+
+    @property
+    def points_done(self) -> int:
+        return int(self._layout.block_points[self.states == DONE].sum())
+
+    @property
+    def underflows(self) -> int:
+        return int(self._rows["underflows"].sum())
+
+    def chunks(self, state: int) -> int:
+        return int(self._layout.block_chunks[self.states == state].sum())
+
+    def fingerprint(self, block: int, variable: int) -> Fingerprint:
+        row = self._rows[block]
+        return Fingerprint(int(row["size"][variable]), int(row["digest"][variable]))
+
+    def refresh(self) -> None:
+        """Read the pages that have changed."""
+        versions = {entry.name: entry.version for entry in self._backend.entries(LEDGER_FOLDER)}
+        changed = [
+            page
+            for page in range(-(-len(self._rows) // PAGE_BLOCKS))
+            if (version := versions.get(_name(page), "")) is None
+            or version != self._versions.get(_name(page), "")
+        ]
+        with ThreadPoolExecutor(16) as pool:
+            list(pool.map(self._read_page, changed))
+        self._versions = versions
+        self.errors = self._read_errors() if (self.states == FAILED).any() else {}
+
+    def mark_done(self, receipt: Receipt) -> None:
+        sizes, digests = zip(*receipt.fingerprints, strict=True)
+        self._set(receipt.block, (DONE, receipt.underflows, sizes, digests))
+
+    def mark_pending(self, block: int) -> None:
+        self._set(block, (PENDING, 0, 0, 0))
+
+    def mark_failed(self, block: int, error: str) -> None:
+        self._set(block, (FAILED, 0, 0, 0))
+        if len(self.errors) < _MOST_ERRORS:
+            self.errors[block] = error[:_LONGEST_ERROR]
+            self._unsaved_errors = True
+
+    def commit(self) -> None:
+        if self._unsaved_errors:
+            if self.errors:
+                self._backend.put(_ERRORS_KEY, json.dumps(self.errors).encode())
+            else:
+                self._backend.delete(_ERRORS_KEY)
+            self._unsaved_errors = False
+        for page in sorted(self._unsaved_pages):
+            data = sealed(self._header(page) + self._page(page).tobytes())
+            self._backend.put(f"{LEDGER_FOLDER}/{_name(page)}", data)
+            self._unsaved_pages.remove(page)
+
+    def _set(self, block: int, row: tuple[object, ...]) -> None:
+        self._rows[block] = row
+        self._unsaved_pages.add(block // PAGE_BLOCKS)
+        self._unsaved_errors |= self.errors.pop(block, None) is not None
+
+    def _page(self, page: int) -> NDArray[np.uint8]:
+        return self._rows[page * PAGE_BLOCKS : (page + 1) * PAGE_BLOCKS].view(np.uint8)
+
+    def _header(self, page: int) -> bytes:
+        """A page from another store, or in another page's place, must not count."""
+        return self._store_id + page.to_bytes(8, "little")
+
+    def _read_page(self, page: int) -> None:
+        key = f"{LEDGER_FOLDER}/{_name(page)}"
+        data, header, rows = self._backend.get(key), self._header(page), self._page(page)
+        payload = unsealed(data) if data and data.startswith(header) else None
+        self.damaged_pages.discard(key)
+        if payload is not None and len(payload) == len(header) + len(rows):
+            rows[:] = payload[len(header) :]
+            return
+        rows[:] = 0
+        if data is not None:
+            self.damaged_pages.add(key)
+
+    def _read_errors(self) -> dict[int, str]:
+        with suppress(ValueError, IndexError, AttributeError):  # the states stand without the texts
+            stored = json.loads(self._backend.get(_ERRORS_KEY) or "{}")
+            return {
+                int(b): str(text) for b, text in stored.items() if self.states[int(b)] == FAILED
+            }
+        return {}
+
+
+def _name(page: int) -> str:
+    return f"{page:06d}.bin"

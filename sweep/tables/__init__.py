@@ -1,0 +1,1 @@
+"""`sweep table`: lookup tables of the cut-back factor that hold a tolerance."""

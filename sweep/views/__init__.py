@@ -1,0 +1,1 @@
+"""What plots, the dashboard and exports share: selections, labels and scales."""
