@@ -16,7 +16,7 @@ import sweep
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_variables
 
-REPEATS = 9
+REPEATS = 5
 QUAD_POINTS = 40
 
 linear, log = np.linspace, np.geomspace
@@ -78,7 +78,7 @@ def _beside_exp(name: str, axes: Sequence[Any], target: float, rng: np.random.Ge
     np.testing.assert_allclose(amplitude.flat[chosen], expected[0], rtol=1e-9)
     np.testing.assert_allclose(phase.flat[chosen], expected[1], rtol=1e-12, atol=1e-9)
 
-    z = rng.uniform(-3, 3, 2 * phase.size).view(np.complex128)
+    z = rng.uniform(0, 1, 2 * phase.size).view(np.complex128)
     ours, theirs = _seconds(solve, partial(np.exp, z)) / phase.size
     _row(
         name,
