@@ -1,54 +1,71 @@
 """Input is checked here, once, and the kernels trust it."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from difflib import get_close_matches
 from numbers import Integral
 from reprlib import repr as brief
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sweep.core.arrays import FloatArray
+from sweep.core.labelled import Labeller, broadcast_by_name
+from sweep.core.quantities import Axis, Value
 from sweep.errors import InputError
-from sweep.models.propagation.domain import EARTH_RADIUS, MAX_HOP, Quantity
-from sweep.models.propagation.options import Geometry, Method, Polarization, SolverOptions
 
-_CHOICES = {"method": Method, "polarization": Polarization, "geometry": Geometry}
+_LARGEST = float(np.finfo(np.float64).max)
 
 
-def checked_options(given: Mapping[str, Any]) -> SolverOptions:
-    known = [field.name for field in fields(SolverOptions)]
-    options = dict(given)
+def checked_arguments(
+    arguments: Mapping[str, object], axes: Mapping[str, Axis]
+) -> tuple[dict[str, FloatArray], Labeller]:
+    """Private float64 copies that broadcast together, and what labels a result of their shape."""
+    plain, label = broadcast_by_name(arguments)
+    arrays = {name: checked_quantity(name, value, axes[name]) for name, value in plain.items()}
+    check_shapes(arrays)
+    return arrays, label
+
+
+def checked_options(given: Mapping[str, object], declared: Mapping[str, Axis]) -> dict[str, Any]:
+    """Every declared option: as given, or else its default."""
+    options = {name: option.default for name, option in declared.items()}
     for name, value in given.items():
-        if name not in known:
-            hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, 1))
-            raise InputError(f"{name} is not a solver option.{hint} They are {', '.join(known)}.")
-        if name in _CHOICES:
-            choices = get_args(_CHOICES[name])
-            if not isinstance(value, str) or value not in choices:
-                raise InputError(f"{name} = {brief(value)} is not one of {', '.join(choices)}.")
-            options[name] = str(value)
-        elif name == "hop":
-            whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-            if isinstance(value, bool) or not whole or not 1 <= value <= MAX_HOP:
-                raise InputError(f"hop = {brief(value)} is not a whole number from 1 to {MAX_HOP}.")
-            options[name] = int(value)
-        else:
-            radius = checked_quantity(name, value, EARTH_RADIUS)
-            if radius.ndim:
-                raise InputError(f"{name} must be one number, not an array of {radius.size}.")
-            options[name] = float(radius)
-    return SolverOptions(**options)
+        if name not in declared:
+            hint = "".join(f" Did you mean {n}?" for n in get_close_matches(name, declared, 1))
+            raise InputError(
+                f"{name} is not a solver option.{hint} They are {', '.join(declared)}."
+            )
+        options[name] = _checked_option(name, value, declared[name])
+    return options
 
 
-def checked_quantity(name: str, value: object, quantity: Quantity) -> FloatArray:
-    """A private float64 copy of `value`."""
-    allowed = f"{quantity.low:g} to {quantity.high:g} {quantity.unit}".rstrip()
+def _checked_option(name: str, value: Any, option: Axis) -> Value:
+    if option.choices:
+        if not isinstance(value, str) or value not in option.choices:
+            raise InputError(f"{name} = {brief(value)} is not one of {', '.join(option.choices)}.")
+        return str(value)
+    if option.type is int:
+        whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+        if isinstance(value, bool) or not whole or not option.low <= value <= option.high:
+            raise InputError(
+                f"{name} = {brief(value)} is not a whole number "
+                f"from {option.low:g} to {option.high:g}."
+            )
+        return int(value)
+    number = checked_quantity(name, value, option)
+    if number.ndim:
+        raise InputError(f"{name} must be one number, not an array of {number.size}.")
+    return float(number)
+
+
+def checked_quantity(name: str, value: object, axis: Axis) -> FloatArray:
+    """A private float64 copy of `value`, which must be finite and within the axis's range."""
+    allowed = f"{axis.low:g} to {axis.high:g} {axis.unit}".rstrip()
     array: FloatArray = as_numbers(name, value, np.float64, f"real numbers from {allowed}")
-    if array.size and not quantity.low <= array.min() <= array.max() <= quantity.high:
-        inside = (array >= quantity.low) & (array <= quantity.high)
+    low, high = max(axis.low, -_LARGEST), min(axis.high, _LARGEST)
+    if array.size and not low <= array.min() <= array.max() <= high:
+        inside = (array >= low) & (array <= high)
         raise InputError(f"{first_of(name, array, ~inside)} is outside the range {allowed}.")
     return array
 
@@ -80,7 +97,7 @@ def check_shapes(arrays: Mapping[str, NDArray[Any]]) -> None:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
         raise InputError(
             f"These shapes do not broadcast together: {shapes}. "
-            "Give equal lengths for points, or cross the axes, as cutback_grid does."
+            "Give equal lengths for points, or give each axis a dimension of its own to cross them."
         ) from None
 
 

@@ -4,15 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sweep.core.arrays import ComplexArray, FloatArray
+from sweep.core.quantities import Axis
 from sweep.errors import InputError
 from sweep.models.cutback.equations import contour
 from sweep.models.cutback.equations.direct import log_direct
 from sweep.models.cutback.kernel.evaluate import in_table, log_fock
 from sweep.models.propagation.checks import as_numbers, check_shapes, checked_quantity, first_of
-from sweep.models.propagation.domain import Quantity
 from sweep.models.propagation.options import Method
 
-_X = Quantity("Fock's distance past the horizon", "", -4000.0, 4000.0)
+_X = Axis(low=-4000.0, high=4000.0)
 _MAX_Q = 1e100
 _ALLOWED_Q = f"numbers with Im q ≤ 0 and |q| ≤ {_MAX_Q:g}"
 
