@@ -39,17 +39,20 @@ def checksum(data: Bytes) -> int:
     return int(google_crc32c.value(data))
 
 
-def sealed(data: bytes) -> bytes:
+def with_checksum(data: bytes) -> bytes:
     return data + struct.pack("<I", checksum(data))
 
 
-def unsealed(data: bytes, expected: int | None = None) -> NDArray[np.uint8] | None:
-    """What was sealed, without a copy; None if its checksum is wrong or not the expected one."""
+def checked_payload(data: bytes, expected: int | None = None) -> NDArray[np.uint8] | None:
+    """The bytes before the checksum, not copied; None if it is wrong or not the expected one."""
     if len(data) < CHECKSUM_BYTES:
         return None
     payload = np.frombuffer(data, np.uint8)[:-CHECKSUM_BYTES]
     (stored,) = struct.unpack("<I", data[-CHECKSUM_BYTES:])
     return payload if expected in (None, stored) and checksum(payload) == stored else None
+
+
+sealed, unsealed = with_checksum, checked_payload  # TRANSITIONAL
 
 
 def codec_metadata(output: OutputSettings, layout: Layout) -> list[dict[str, Any]]:
@@ -99,7 +102,7 @@ class BlockEncoder:
             return Fingerprint(self._size, int(self._checksums[0]))
         # Two shards can have the same index. The chunks' checksums before it, in bytes that
         # Zarr ignores, tie each chunk to the ledger without reading the whole shard.
-        tail = self._checksums.tobytes() + sealed(self._index.tobytes())
+        tail = self._checksums.tobytes() + with_checksum(self._index.tobytes())
         self._write(tail)
         return Fingerprint(self._size + len(tail), checksum(tail))
 
@@ -125,6 +128,19 @@ def shard_slot(tail: bytes, slot: int, layout: Layout) -> Slot:
     (expected,) = struct.unpack_from("<I", tail, slot * CHECKSUM_BYTES)
     start, size = struct.unpack_from("<QQ", tail, layout.slots * CHECKSUM_BYTES + slot * 16)
     return Slot((start, start + size), expected)
+
+
+def shard_index_bytes(layout: Layout) -> int:
+    return layout.slots * 16 + CHECKSUM_BYTES
+
+
+def shard_spans(index: bytes, layout: Layout) -> list[tuple[int, int] | None] | None:
+    """Each slot's bytes by Zarr's index alone, None for an empty slot; None if it is damaged."""
+    payload = checked_payload(index) if len(index) == shard_index_bytes(layout) else None
+    if payload is None:
+        return None
+    pairs = payload.view("<u8").reshape(-1, 2).tolist()
+    return [None if start == _EMPTY_SLOT else (start, start + size) for start, size in pairs]
 
 
 def decode_chunk(

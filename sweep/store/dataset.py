@@ -10,7 +10,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from sweep.errors import UnderflowWarning
-from sweep.store.attributes import array_attributes, group_attributes
+from sweep.store.attributes import group_attributes, quantity_attributes
 from sweep.store.audit import audit
 from sweep.store.backends.location import Location
 from sweep.store.metadata import coordinates
@@ -46,7 +46,7 @@ def as_dataset(store: Store) -> xr.Dataset:
         name: xr.Variable(
             tuple(spec.sizes),
             indexing.LazilyIndexedArray(_CheckedArray(store, name)),
-            array_attributes(name),
+            quantity_attributes(spec.model.outputs[name]),
         )
         for name in spec.output.variables
     }

@@ -1,23 +1,22 @@
 """Creating, emptying and finishing a store. Each step can be cut off and simply done again."""
 
+import shlex
 from dataclasses import replace
-from typing import get_args
 
-from sweep.core.spec import REDUCED_AXES, Spec, Variable
+from sweep.core.model import RUN_OPTIONS
+from sweep.core.spec import Spec
 from sweep.errors import DamagedStoreError, InputError
-from sweep.models.propagation.domain import AXES
 from sweep.store.backends.backend import Backend
 from sweep.store.bookkeeping.attempts import attempt_key, attempt_numbers
 from sweep.store.bookkeeping.identity import differences
 from sweep.store.bookkeeping.lease import Lease
 from sweep.store.bookkeeping.ledger import LEDGER_FOLDER
 from sweep.store.bookkeeping.record import RECORD_KEYS, Record, read_record, timestamp, write_record
-from sweep.store.metadata import coordinates, write_metadata
+from sweep.store.metadata import array_names, write_metadata
 from sweep.store.reader import find_record, is_sweep_store
 
 # What a file system or a file manager leaves in a folder that its owner takes for empty.
 _LITTER = {"lost+found", ".DS_Store", "Thumbs.db", "desktop.ini"}
-_ARRAY_NAMES = {*AXES, *REDUCED_AXES, *get_args(Variable), "ground", "case"}
 
 
 def refuse_foreign(backend: Backend) -> None:
@@ -30,7 +29,10 @@ def refuse_foreign(backend: Backend) -> None:
 
 
 def matching_record(backend: Backend, spec: Spec) -> Record | None:
-    """The store's record, under the spec's name and labels; None if there is none yet."""
+    """The store's record, with all of `spec` that determines no value; None if there is none yet.
+
+    That includes the live solver. The source digest stays the stored one.
+    """
     record = find_record(backend)
     if record is None:
         return None
@@ -38,15 +40,27 @@ def matching_record(backend: Backend, spec: Spec) -> Record | None:
         raise InputError(
             f"{backend.location} holds a different sweep:\n"
             + "".join(f"  {difference}\n" for difference in found)
-            + "The store is untouched. Choose another with --store, or replace it with --overwrite."
+            + "The store is untouched. To keep the points that both sweeps share, use "
+            f"--store NEW --reuse {shlex.quote(backend.location)}. Or choose another with --store, "
+            "or replace it with --overwrite."
         )
-    return replace(record, spec=replace(record.spec, name=spec.name, dimensions=spec.dimensions))
+    stored = record.spec
+    run_options = {name: spec.options[name] for name in RUN_OPTIONS if name in spec.options}
+    current = replace(
+        stored,
+        name=spec.name,
+        dimensions=spec.dimensions,
+        model=replace(spec.model, source_digest=stored.model.source_digest),
+        options={**stored.options, **run_options},
+        sample=spec.sample,
+    )
+    return replace(record, spec=current)
 
 
 def save(lease: Lease, record: Record) -> None:
     """Make the record, the Zarr metadata and the coordinates agree with `record`."""
     lease.check()
-    for name in _stored_arrays(lease.backend) - {*coordinates(record.spec), *_ARRAY_NAMES}:
+    for name in _stored_arrays(lease.backend) - array_names(record.spec):
         lease.backend.delete(name)  # a label that the case list no longer has
     write_record(lease.backend, record)
     write_metadata(lease.backend, record)
@@ -63,7 +77,7 @@ def empty(lease: Lease) -> None:
     no chunk is left without it.
     """
     backend = lease.backend
-    arrays = (_ARRAY_NAMES | _stored_arrays(backend)) & set(backend.top_level())
+    arrays = _stored_arrays(backend) & set(backend.top_level())
     earlier = [attempt_key(n) for n in attempt_numbers(backend) if n < lease.attempt.number]
     for prefix in (LEDGER_FOLDER, "zarr.json", *arrays, *reversed(RECORD_KEYS), *earlier):
         lease.check()
@@ -75,4 +89,4 @@ def _stored_arrays(backend: Backend) -> set[str]:
         record = read_record(backend)
     except DamagedStoreError:
         return set()
-    return set(coordinates(record.spec)) if record else set()
+    return array_names(record.spec) if record else set()

@@ -13,10 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.core.spec import Spec
-from sweep.store.attributes import array_attributes, group_attributes, label_attributes
+from sweep.store.attributes import (
+    case_attributes,
+    extra_attributes,
+    group_attributes,
+    label_attributes,
+    quantity_attributes,
+)
 from sweep.store.backends.backend import BOOKKEEPING, Backend
 from sweep.store.bookkeeping.record import Record
-from sweep.store.codec import CRC32C, PLAIN_CODECS, codec_metadata, sealed
+from sweep.store.codec import CRC32C, PLAIN_CODECS, codec_metadata, with_checksum
 
 _GROUP = {"zarr_format": 3, "node_type": "group"}
 _TEXT_CODECS: list[dict[str, Any]] = [{"name": "vlen-utf8", "configuration": {}}, CRC32C]
@@ -33,14 +39,20 @@ def coordinates(spec: Spec) -> dict[str, Coordinate]:
     """Every coordinate array of the store, by name."""
     found = {}
     for dim in spec.dimensions:
-        numbers: dict[str, NDArray[Any]] = dict(dim.coordinates)
-        if dim.name == "case":
-            numbers["case"] = np.arange(len(dim), dtype=np.int64)
-        for name, values in numbers.items():
-            found[name] = Coordinate(dim.name, values, array_attributes(name))
+        for name, values in dim.coordinates.items():
+            found[name] = Coordinate(dim.name, values, quantity_attributes(spec.model.axes[name]))
+        if dim.name == "case" and "case" not in dim.coordinates:
+            rows = np.arange(len(dim), dtype=np.int64)
+            found["case"] = Coordinate(dim.name, rows, case_attributes(spec))
+        for name, extra in dim.extras.items():
+            found[name] = Coordinate(dim.name, extra.values, extra_attributes(extra))
         for name, texts in dim.labels.items():
             found[name] = Coordinate(dim.name, np.array(texts, object), label_attributes(name))
     return found
+
+
+def array_names(spec: Spec) -> set[str]:
+    return {*coordinates(spec), *spec.output.variables}
 
 
 def write_metadata(backend: Backend, record: Record) -> None:
@@ -63,10 +75,11 @@ def _files(record: Record) -> Iterator[tuple[str, bytes | dict[str, Any]]]:
         is_text = values.dtype == object
         dtype, codecs = ("string", _TEXT_CODECS) if is_text else (values.dtype.name, PLAIN_CODECS)
         arrays[name] = _array({dimension: len(values)}, values.shape, dtype, codecs, attributes)
-        yield f"{name}/c.0", sealed(_text_bytes(values) if is_text else values.tobytes())
+        yield f"{name}/c.0", with_checksum(_text_bytes(values) if is_text else values.tobytes())
     auxiliary = " ".join(name for name in arrays if name not in spec.sizes)
     for name in spec.output.variables:
-        attributes = array_attributes(name) | ({"coordinates": auxiliary} if auxiliary else {})
+        attributes = quantity_attributes(spec.model.outputs[name])
+        attributes |= {"coordinates": auxiliary} if auxiliary else {}
         codecs = codec_metadata(spec.output, layout)
         arrays[name] = _array(spec.sizes, layout.block_shape, spec.output.dtype, codecs, attributes)
     for name, document in arrays.items():

@@ -14,7 +14,15 @@ from sweep.store.backends.location import Location, open_backend
 from sweep.store.bookkeeping.attempts import latest_attempt
 from sweep.store.bookkeeping.ledger import DONE, LEDGER_FOLDER, Ledger
 from sweep.store.bookkeeping.record import Record, lost_record, read_record
-from sweep.store.codec import checksum, decode_chunk, shard_slot, shard_tail_bytes, unsealed
+from sweep.store.codec import (
+    checked_payload,
+    checksum,
+    decode_chunk,
+    shard_index_bytes,
+    shard_slot,
+    shard_spans,
+    shard_tail_bytes,
+)
 from sweep.store.layout import Position
 
 Indexer = slice | Sequence[int] | NDArray[np.integer[Any]]
@@ -84,8 +92,30 @@ class Store:
         block, slot = self.layout.locate(chunk)
         if self.ledger.states[block] != DONE:
             return None
-        values = decode_chunk(self.payload(variable, block, slot), self.spec.output, self.layout)
-        return values[tuple(slice(s.stop - s.start) for s in self.layout.chunk_region(chunk))]
+        return self._decoded(self.payload(variable, block, slot), chunk)
+
+    def read_unlisted_chunk(self, variable: str, chunk: Position) -> NDArray[Any] | None:
+        """Like `read_chunk`, whatever the ledger says; None if it is absent or damaged.
+
+        Only the chunk's own checksum is checked, which any Zarr writer can supply.
+        """
+        block, slot = self.layout.locate(chunk)
+        key, span = f"{variable}/{self.layout.block_name(block)}", None
+        if self.layout.is_sharded:
+            spans = self.shard_spans(key)
+            if (span := spans[slot] if spans else None) is None:
+                return None
+        payload = checked_payload(self.backend.get(key, span) or b"")
+        try:
+            return None if payload is None else self._decoded(payload, chunk)
+        except (ValueError, RuntimeError):  # of another shape, or not Blosc's
+            return None
+
+    def shard_spans(self, key: str) -> list[tuple[int, int] | None] | None:
+        """Where the chunks lie in a shard, whoever wrote it; None if it is absent or damaged."""
+        size = self.backend.size(key) or 0
+        start = max(size - shard_index_bytes(self.layout), 0)
+        return shard_spans(self.backend.get(key, (start, size)) or b"", self.layout)
 
     def payload(self, variable: str, block: int, slot: int) -> NDArray[np.uint8]:
         """A done chunk's bytes, checked."""
@@ -94,7 +124,7 @@ class Store:
         span = None
         if self.layout.is_sharded:
             span, digest = shard_slot(self._shard_tail(key, size, digest), slot, self.layout)
-        payload = unsealed(self._get(key, span), digest)
+        payload = checked_payload(self._get(key, span), digest)
         if payload is None:
             raise self.damaged(key)
         return payload
@@ -104,6 +134,10 @@ class Store:
 
     def missing(self, key: str) -> DamagedStoreError:
         return DamagedStoreError(self._problem(key, "is missing"))
+
+    def _decoded(self, payload: NDArray[np.uint8], chunk: Position) -> NDArray[Any]:
+        values = decode_chunk(payload, self.spec.output, self.layout)
+        return values[tuple(slice(s.stop - s.start) for s in self.layout.chunk_region(chunk))]
 
     def _shard_tail(self, key: str, size: int, digest: int) -> bytes:
         if (tail := self._tails.get((key, digest))) is None:

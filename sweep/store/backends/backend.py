@@ -35,6 +35,9 @@ class Backend(Protocol):
     def get(self, key: str, span: tuple[int, int] | None = None) -> bytes | None:
         """The object, or its bytes from `span[0]` up to `span[1]`; None if it is absent."""
 
+    def size(self, key: str) -> int | None:
+        """The object's length in bytes; None if it is absent."""
+
     def put(self, key: str, data: bytes) -> None: ...
 
     def create(self, key: str, data: bytes) -> bool:

@@ -55,6 +55,11 @@ class BucketBackend:
             return b""  # the span is empty, or lies past the end
         return None
 
+    def size(self, key: str) -> int | None:
+        with self._request("read", key) as objects, suppress(*_ABSENT):
+            return objects.head(key)["size"]
+        return None
+
     def put(self, key: str, data: bytes) -> None:
         self._require_admission(key)
         with self._request("write", key) as objects:

@@ -49,6 +49,11 @@ class FolderBackend:
             return file.read(span[1] - span[0])
         return None
 
+    def size(self, key: str) -> int | None:
+        with self._explained("read", key), suppress(*_ABSENT):
+            return (self._root / key).stat().st_size
+        return None
+
     def put(self, key: str, data: bytes) -> None:
         with self._explained("write", key), self._temporary() as temporary:
             with _synced_file(temporary) as write:

@@ -1,77 +1,107 @@
 """Whether a config describes the sweep that a store holds."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sweep.core.arrays import FloatArray
-from sweep.core.formatting import counted, quantity, span
+from sweep.core.formatting import counted, shown_span, shown_value
+from sweep.core.model import RUN_OPTIONS
+from sweep.core.quantities import Axis
 from sweep.core.spec import Spec
-from sweep.models.propagation.options import SOLVER_VERSION
 from sweep.store.bookkeeping.record import Record
 
 
 def differences(record: Record, spec: Spec) -> list[str]:
-    """Names, labels, chunking and compression determine no value, so they do not count."""
+    """Names, labels, chunking and compression determine no value, so they do not count.
+
+    Nor does a function's source, which the driver compares.
+    """
     stored = record.spec
+    if _model_name(stored) != _model_name(spec):
+        return [f"model: the store has {_model_name(stored)}, this run {_model_name(spec)}"]
+    old, new = _declarations(stored), _declarations(spec)
+    redeclared = {name for name in old.keys() & new.keys() if old[name] != new[name]}
     return [
-        *_setting_differences(
-            _determining_settings(stored, record.solver_version),
-            _determining_settings(spec, SOLVER_VERSION),
+        *_setting_differences(_determining_settings(stored), _determining_settings(spec)),
+        *(
+            f"{name}: the store declares {old[name]}, this run {new[name]}"
+            for name in sorted(redeclared)
         ),
         *(
             f"axes.{name}: {difference}"
             for name, values in stored.axes.items()
-            if name in spec.axes and (difference := _axis_difference(name, values, spec.axes[name]))
+            if name in spec.axes and name not in redeclared
+            if (difference := _axis_difference(spec.model.axes[name], values, spec.axes[name]))
         ),
     ]
 
 
-def _determining_settings(spec: Spec, solver_version: int) -> dict[str, Any]:
+def _model_name(spec: Spec) -> str:
+    return f"{'the function ' if spec.model.origin == 'function' else ''}{spec.model.name}"
+
+
+def _declarations(spec: Spec) -> dict[str, str]:
+    """The type and the unit of each axis and each stored variable."""
+    kinds = {float: "a number", int: "an integer", str: "text"}
+    model = spec.model
+    declared = {name: (axis.type, axis.unit) for name, axis in model.axes.items()}
+    declared |= {name: (float, model.outputs[name].unit) for name in spec.output.variables}
+    return {
+        name: kinds[kind] + (f" in {unit}" if unit else "")
+        for name, (kind, unit) in declared.items()
+    }
+
+
+def _determining_settings(spec: Spec) -> dict[str, Any]:
     dimensions = [
         f"{dim.name}({', '.join(sorted(dim.coordinates))})"
         if dim.name not in dim.coordinates
         else dim.name
         for dim in spec.dimensions
     ]
-    tables: dict[str, Mapping[str, Any]] = {
-        "solver": asdict(spec.solver),
-        "receiver": asdict(spec.receiver) if spec.receiver else {},
-        "output": {"variables": sorted(spec.output.variables), "dtype": spec.output.dtype},
-        "table": spec.table or {},
+    keys_in_groups = {
+        member: f"{name}.{key}"
+        for name, group in spec.model.groups.items()
+        for key, member in group.members.items()
     }
     return {
-        "solver version": solver_version,
+        "solver version": str(spec.model.version),
         "dimensions": ", ".join(dimensions),
         **{
-            f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()
+            keys_in_groups.get(name, f"solver.{name}"): value
+            for name, value in spec.options.items()
+            if name not in RUN_OPTIONS and value is not None
         },
+        **{f"the default of {name}": value for name, value in spec.constants.items()},
+        "output.variables": sorted(spec.output.variables),
+        "output.dtype": spec.output.dtype,
+        **{f"table.{key}": value for key, value in (spec.table or {}).items()},
     }
 
 
 def _setting_differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> Iterator[str]:
     for key in {**stored, **asked}:
-        old, new = stored.get(key, "none"), asked.get(key, "none")
-        if old != new:
+        if stored.get(key) != asked.get(key):
+            old, new = stored.get(key, "none"), asked.get(key, "none")
             yield f"{key}: the store has {old}, this run {new}"
 
 
-def _axis_difference(name: str, stored: FloatArray, asked: FloatArray) -> str:
+def _axis_difference(axis: Axis, stored: NDArray[Any], asked: NDArray[Any]) -> str:
     if len(stored) != len(asked):
-        return f"the store has {_outline(name, stored)}, this run {_outline(name, asked)}"
+        return f"the store has {_outline(axis, stored)}, this run {_outline(axis, asked)}"
     unequal = np.flatnonzero(stored != asked)
     if not len(unequal):
         return ""
     first = unequal[0]
-    old, new = (quantity(name, values[first], 15) for values in (stored, asked))
+    old, new = (shown_value(axis, values[first], 15) for values in (stored, asked))
     if old == new:
-        old, new = repr(float(stored[first])), repr(float(asked[first]))
+        old, new = repr(stored.item(first)), repr(asked.item(first))
     where = f"as value {first + 1} of {len(stored)}, " if len(stored) > 1 else ""
     more = f" (and {len(unequal) - 1} more differ)" if len(unequal) > 1 else ""
     return f"{where}the store has {old}, this run {new}{more}"
 
 
-def _outline(name: str, values: FloatArray) -> str:
-    return f"{counted(len(values), 'value')} ({span(name, values[0], values[-1])})"
+def _outline(axis: Axis, values: NDArray[Any]) -> str:
+    return f"{counted(len(values), 'value')} ({shown_span(axis, values[0], values[-1])})"
