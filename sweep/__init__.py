@@ -11,24 +11,32 @@ from sweep.errors import InputError, SweepError
 
 if TYPE_CHECKING:
     from sweep.campaign.api import run
+    from sweep.core.quantities import Axis, Output
     from sweep.lookup.api import Lookup
     from sweep.models.cutback.api import cutback, cutback_grid, fock
+    from sweep.models.functions.decorator import model
     from sweep.store.dataset import open_store
 
 __all__ = [
+    "Axis",
     "InputError",
     "Lookup",
+    "Output",
     "SweepError",
     "__version__",
     "cutback",
     "cutback_grid",
     "fock",
+    "model",
     "open_store",
     "run",
 ]
 
 # Imported on first use: the command line and the workers must start quickly.
 _HOMES = {
+    "Axis": "sweep.core.quantities",
+    "Output": "sweep.core.quantities",
+    "model": "sweep.models.functions.decorator",
     "Lookup": "sweep.lookup.api",
     "cutback": "sweep.models.cutback.api",
     "cutback_grid": "sweep.models.cutback.api",

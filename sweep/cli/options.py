@@ -1,9 +1,12 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from sweep.core.model import Model
 
 _WHERE = "Where it runs"
 
@@ -20,6 +23,14 @@ StoreOption = Annotated[
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in axes.alpha=0.85."),
+]
+ModelOption = Annotated[
+    str | None,
+    typer.Option(
+        "--model",
+        metavar="MODEL",
+        help="A name from `sweep models`, or your function: FILE.py:NAME or package.module:name.",
+    ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 OverwriteOption = Annotated[
@@ -53,3 +64,9 @@ SchedulerOption = Annotated[
         rich_help_panel=_WHERE,
     ),
 ]
+
+
+def chosen_model(text: str | None) -> "Model | None":
+    from sweep.models.functions.loading import load_model
+
+    return None if text is None else load_model(text)

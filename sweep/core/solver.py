@@ -42,6 +42,23 @@ class ChunkStage(NamedTuple):
     points: int
 
 
+class Limits(NamedTuple):
+    """What a worker allows a solver that may run long."""
+
+    memory_bytes: int | None = None
+    interrupt: Callable[[], None] | None = None  # raises once the work is no longer wanted
+
+    def check(self) -> None:
+        if self.interrupt:
+            self.interrupt()
+
+
+class Evaluation(NamedTuple):
+    values: dict[str, FloatArray]
+    failed_points: int = 0  # that are NaN because the solver failed there
+    error: str = ""  # of the first
+
+
 @dataclass(frozen=True)
 class Solver:
     """Defining one must be quick: import heavy libraries inside the methods."""
@@ -53,6 +70,18 @@ class Solver:
     ) -> dict[str, FloatArray]:
         """Each of `outputs` in the inputs' broadcast shape. The inputs are already checked."""
         raise NotImplementedError
+
+    def evaluate_within(
+        self, inputs: Inputs, options: Options, outputs: Sequence[str], limits: Limits
+    ) -> Evaluation:
+        """`evaluate` as a worker calls it. A solver that can hang or fail overrides this."""
+        return Evaluation(self.evaluate(inputs, options, outputs))
+
+    def prepare(self, limits: Limits) -> None:
+        """Raise `SweepError` if this process could not evaluate."""
+
+    def release(self) -> None:
+        """Free what `prepare` and `evaluate` keep for the next call."""
 
     def evaluate_points(
         self, inputs: Inputs, options: Options, outputs: Sequence[str]
