@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 DECIBELS_PER_NEPER = 20 / math.log(10)
 
 FloatArray = NDArray[np.float64]
+IndexArray = NDArray[np.intp]
 ComplexArray = NDArray[np.complex128]
 Region = tuple[slice, ...]
 _Array = TypeVar("_Array", bound=NDArray[Any])

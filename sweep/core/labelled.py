@@ -39,13 +39,13 @@ def broadcast_by_name(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Lab
     widest_first = sorted(named.values(), key=lambda array: -array.ndim)
     sizes = {dim: size for array in widest_first for dim, size in array.sizes.items()}
     for name, value in arguments.items():
-        if name not in named and np.ndim(value) and np.size(value) != 1:
+        if name not in named and np.asarray(value, object).size != 1:
             raise InputError(
                 f"{name} is a plain array beside DataArrays of several dimensions, so its own "
                 "dimension is unknown. Make it a DataArray too."
             )
     plain = {name: array.variable.set_dims(list(sizes)).data for name, array in named.items()}
-    coords = {name: coord for array in widest_first for name, coord in array.coords.items()}
+    coords = xarray.merge([a.coords for a in widest_first], compat="minimal", join="exact").coords
 
     def label(result: Any) -> Any:
         return xarray.DataArray(np.reshape(result, list(sizes.values())), coords, list(sizes))

@@ -27,6 +27,7 @@ class Axis:
         shown_in: the unit on plots and in messages, with its size in `unit`: `("km", 1e3)`.
         needs_unit: refuse a bare number, where one would be ambiguous.
         logarithmic: lookups interpolate in the logarithm of this axis.
+        typical: a plot that does not draw this axis holds it nearest to this value.
 
     Example:
         >>> import sweep
@@ -47,6 +48,7 @@ class Axis:
     shown_in: tuple[str, float] | None = None
     needs_unit: bool = False
     logarithmic: bool = False
+    typical: float | None = None
 
     def __post_init__(self) -> None:
         given: object = self.unit

@@ -154,7 +154,7 @@ def _call_once(
             or any(n not in (1, m) for n, m in zip(array.shape, shape, strict=True))
         ):
             raise WrongResultError(
-                f"It returned shape {array.shape} for {outputs[i]}; the inputs broadcast to {shape}."
+                f"It returned shape {array.shape} for {outputs[i]}, for inputs of shape {shape}."
             )
         stored[i] = np.where(value.mask, np.nan, array) if np.ma.is_masked(value) else array
 

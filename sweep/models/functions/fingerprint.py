@@ -29,7 +29,7 @@ _DEEPEST = 40
 
 
 class Fingerprint:
-    """`modules` names all the modules that it uses, and `required` those that a call must import."""
+    """`modules` names the modules that it uses, and `required` those that a call must import."""
 
     def __init__(self, function: object, home: str, folder: PurePath | None) -> None:
         self.modules: set[str] = set()

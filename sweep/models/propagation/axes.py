@@ -17,6 +17,7 @@ SIGMA = Axis(
     high=1e8,
     logarithmic=True,
     aliases=("σ", "conductivity", "ground_conductivity"),
+    typical=5e-3,
     description="ground conductivity",
     label="Conductivity σ",
 )
@@ -27,6 +28,7 @@ EPSILON = Axis(
         *("ε", "ε₂", "ε_r", "eps", "eps2", "eps_r", "epsilon2", "epsilon_r"),
         *("permittivity", "relative_permittivity", "dielectric_constant"),
     ),
+    typical=15.0,
     description="relative permittivity of the ground",
     label="Permittivity ε₂",
 )
@@ -34,6 +36,7 @@ ALPHA = Axis(
     low=0.1,
     high=2.0,
     aliases=("α",),
+    typical=0.75,
     description="earth radius over effective earth radius",
     label="Earth radius ratio α",
 )
@@ -44,6 +47,7 @@ HEIGHT = Axis(
     needs_unit=True,
     shown_in=KILOMETRES,
     aliases=("h", "ionosphere_height", "reflection_height", "h'", "h′", "hprime"),
+    typical=70e3,
     description="ionosphere height",
     label="Ionosphere height h",
 )
@@ -55,6 +59,7 @@ FREQUENCY = Axis(
     shown_in=("kHz", 1e3),
     logarithmic=True,
     aliases=("f", "freq"),
+    typical=100e3,
     description="frequency",
     label="Frequency f",
 )
@@ -65,6 +70,7 @@ DISTANCE = Axis(
     needs_unit=True,
     shown_in=KILOMETRES,
     aliases=("d", "dist"),
+    typical=1500e3,
     description="distance along the ground",
     label="Distance d",
 )
