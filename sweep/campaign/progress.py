@@ -53,10 +53,13 @@ class Meter:
         self._worker_chunks[worker] += chunks
         self._worker_points[worker] += points
 
+    def restart(self) -> None:
+        """The wait for the first workers is no part of the rate."""
+        self._recent.clear()
+        self.sample()
+
     def sample(self) -> None:
         now = time.monotonic()
-        if not self.points:  # the wait for workers is no part of the rate
-            self._recent.clear()
         self._recent.append((now, self.points, self._worker_points.copy()))
         # The window stretches back to the last advance, since a big shard can outlast it.
         while (
@@ -72,7 +75,7 @@ class Meter:
 
     @property
     def points_per_second(self) -> float | None:
-        if len(self._recent) < 2:
+        if len(self._recent) < 2 or not self.points:
             return None
         (start, before, _), (end, after, _) = self._recent[0], self._recent[-1]
         return (after - before) / (end - start) if end > start else None

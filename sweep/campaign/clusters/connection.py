@@ -11,6 +11,14 @@ if TYPE_CHECKING:
 # For a scheduler in the driver's process, which would keep its last 1000 messages to each worker.
 # It reads this whenever one joins.
 SHORT_LOGS = {"distributed.admin.low-level-log-length": 10}
+TASK_PREFIX = "compute_blocks"  # Dask times tasks, and shows them, by the start of their keys
+
+
+@dataclass(frozen=True)
+class WorkLeft:
+    seconds: float  # on one thread
+    blocks: int
+    unsent_tasks: int
 
 
 class Connection:
@@ -23,11 +31,8 @@ class Connection:
     def dask_dashboard(self) -> str | None:
         return self.client.dashboard_link or None
 
-    def tend(self, seconds_of_work: float | None) -> None:
-        """Replace lost workers or scale; raise `ClusterError` if there is no hope.
-
-        Called about once a second, with the worker-seconds of work left once that is known.
-        """
+    def maintain(self, work: WorkLeft) -> None:
+        """Replace lost workers or scale, about once a second. Raises `ClusterError` to give up."""
 
     def queue_wait(self) -> str:
         """If workers are waiting in a batch queue, say so: such a wait has no time limit."""

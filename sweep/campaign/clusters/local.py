@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection
+from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection, WorkLeft
 from sweep.errors import ClusterError
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ class _WorkerProcess:
 
     def join(self, scheduler: str) -> None:
         assert self._process.stdin
-        with suppress(OSError):  # it has died already, which `tend` will find
+        with suppress(OSError):  # it has died already, which `maintain` will find
             self._process.stdin.write(f"{scheduler}\n".encode())
 
     @property
@@ -132,7 +132,7 @@ class _LocalConnection(Connection):
         self._processes = processes
         self._failed_starts = 0
 
-    def tend(self, seconds_of_work: float | None) -> None:
+    def maintain(self, work: WorkLeft) -> None:
         assert self.client.cluster is not None
         scheduler = self.client.cluster.scheduler
         for i, process in enumerate(self._processes):

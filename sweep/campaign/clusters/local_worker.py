@@ -33,7 +33,7 @@ def main() -> None:
     # These take a second, which passes while the driver starts its scheduler.
     import distributed  # noqa: F401
 
-    import sweep.campaign.task  # noqa: F401
+    import sweep.campaign.dispatch.on_worker  # noqa: F401
 
     gc.freeze()
     gc.enable()

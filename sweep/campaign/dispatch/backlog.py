@@ -3,39 +3,54 @@
 import heapq
 import time
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+MOST_LOSSES = 5
 _RETRY_DELAYS = (0.5, 2.0)
 
 
 class Backlog:
     def __init__(self, blocks: NDArray[np.intp]) -> None:
         self._fresh = blocks
-        self._again: list[tuple[float, int]] = []  # a heap, by the time that each is due
+        self._returned: list[int] = []  # a heap
+        self._retries: list[tuple[float, int]] = []  # a heap, by the time that each is due
         self._failures: Counter[int] = Counter()
+        self._losses: Counter[int] = Counter()
 
     def __len__(self) -> int:
-        return len(self._fresh) + len(self._again)
+        return len(self._fresh) + len(self._returned) + len(self._retries)
 
     def take(self, most: int) -> list[int]:
-        taken: list[int] = []
-        while len(taken) < most and self._again and self._again[0][0] <= time.monotonic():
-            taken.append(heapq.heappop(self._again)[1])
-        room = max(0, most - len(taken))
+        """The blocks of one task. A retry goes alone, so that it can harm no other block."""
+        if self._retries and self._retries[0][0] <= time.monotonic():
+            return [heapq.heappop(self._retries)[1]]
+        taken = [heapq.heappop(self._returned) for _ in range(min(most, len(self._returned)))]
+        room = most - len(taken)
         fresh, self._fresh = self._fresh[:room], self._fresh[room:]
         return [*taken, *fresh.tolist()]
 
-    def put_back(self, block: int, delay: float = 0.0) -> None:
-        """For a block that is not to blame."""
-        heapq.heappush(self._again, (time.monotonic() + delay, block))
+    def put_back(self, blocks: Sequence[int]) -> None:
+        """For blocks that were never begun."""
+        for block in blocks:
+            heapq.heappush(self._returned, block)
 
-    def retry(self, block: int) -> bool:
+    def retry_failed(self, block: int) -> bool:
         """Count a failure, and say whether the block gets another try."""
-        if self._failures[block] == len(_RETRY_DELAYS):
-            del self._failures[block]
+        failures = self._failures.pop(block, 0)
+        if failures == len(_RETRY_DELAYS):
             return False
-        self.put_back(block, _RETRY_DELAYS[self._failures[block]])
-        self._failures[block] += 1
+        self._failures[block] = failures + 1
+        heapq.heappush(self._retries, (time.monotonic() + _RETRY_DELAYS[failures], block))
         return True
+
+    def retry_lost(self, block: int) -> bool:
+        """Count the death of its worker, and say whether the block gets another try."""
+        self._losses[block] += 1
+        if self._losses[block] == 1:  # most likely a walltime, and no fault of the block's
+            self.put_back([block])
+        elif self._losses[block] < MOST_LOSSES:
+            heapq.heappush(self._retries, (time.monotonic(), block))
+        return self._losses[block] < MOST_LOSSES

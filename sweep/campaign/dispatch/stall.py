@@ -1,9 +1,10 @@
 """A run that makes no progress says why, and in the end gives up."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
-from sweep.core.formatting import duration
+from sweep.campaign.dispatch.workers import Worker
+from sweep.core.formatting import counted, duration
 from sweep.errors import ClusterError
 
 _FIRST_NOTICE_SECONDS = 15
@@ -30,7 +31,7 @@ class StallWatch:
             self._counting_since = now
         elif now - self._counting_since > patience:
             raise ClusterError(
-                f"{message}\nWhat is done is kept: mend that and run the same command again. "
+                f"{message}\nWhat is done is kept: fix that and run the same command again. "
                 "To wait longer, raise --stall-timeout."
             )
         if now >= self._next_notice:
@@ -39,3 +40,18 @@ class StallWatch:
             self.message = message
         elif self.message:
             self.message = message
+
+
+def why_no_worker(present: Collection[Worker]) -> str:
+    """For when none of the workers that are `present` can be given a task."""
+    if rejection := next((worker.rejection for worker in present if worker.rejection), ""):
+        return rejection
+    if paused := [worker for worker in present if worker.status == "paused"]:
+        others = f", like {counted(len(paused) - 1, 'other')}" if len(paused) > 1 else ""
+        return (
+            f"Worker {paused[0].label} is connected, but paused for lack of memory{others}. "
+            "Raise its --memory-limit, or free what it holds."
+        )
+    if present:
+        return "The workers are busy with other work, or frozen."
+    return "No worker is connected to the scheduler."

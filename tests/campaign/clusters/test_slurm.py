@@ -121,7 +121,7 @@ from sweep.campaign.clusters.api import from_cluster_file
 
 with from_cluster_file(Path(sys.argv[1]))(1000) as connection:
     while True:
-        connection.tend(Path(sys.argv[2]).stat().st_size)
+        connection.maintain(WorkLeft(Path(sys.argv[2]).stat().st_size, 100, 100))
         print(connection.queue_wait(), flush=True)
         time.sleep(0.1)
 """

@@ -17,7 +17,7 @@ from distributed import Client, Scheduler, Security, SpecCluster
 from sweep.campaign.clusters.batch.cluster_file import BatchSettings, at_home
 from sweep.campaign.clusters.batch.job_pool import Fleet
 from sweep.campaign.clusters.batch.jobs import JobQueue, job_class
-from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection
+from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection, WorkLeft
 from sweep.campaign.clusters.dask_page import serve_on_demand
 from sweep.config.names import either
 from sweep.errors import ClusterError, InputError
@@ -128,13 +128,13 @@ class _BatchConnection(Connection):
         port = self._scheduler.http_server.port
         return f"http://127.0.0.1:{port}/status"
 
-    def tend(self, seconds_of_work: float | None) -> None:
+    def maintain(self, work: WorkLeft) -> None:
         if self._round:
             if not self._round.done():
                 return
             self._round.result()
         workers = [str(name) for name in list(self._scheduler.aliases)]
-        self._round = self._tender.submit(self._fleet.tend, workers, seconds_of_work)
+        self._round = self._tender.submit(self._fleet.tend, workers, work.seconds)
 
     def queue_wait(self) -> str:
         return self._fleet.waiting

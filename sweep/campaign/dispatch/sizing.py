@@ -1,0 +1,30 @@
+"""How many blocks go into a task: enough to share Dask's cost, and few enough to lose."""
+
+import math
+
+_USUAL_SECONDS = 1.5
+_SHORTEST_SECONDS = 0.05
+_SHARE_OF_RUN = 1 / 8  # of the time so far, so that a short run shows progress and loses little
+_SECONDS_PER_THREAD = 0.008  # a task costs the driver about a third of this
+_LEAST_BLOCK_SECONDS = 5e-4  # writing its files, which a guess by points leaves out
+_MEMORY = 0.75  # the weight that earlier tasks keep when another is timed
+
+
+class TaskSizer:
+    def __init__(self, guessed_block_seconds: float) -> None:
+        self.block_seconds = max(guessed_block_seconds, _LEAST_BLOCK_SECONDS)
+        self._seconds = self._blocks = 0.0
+
+    def record(self, blocks: int, seconds: float) -> None:
+        if blocks:
+            self._seconds = _MEMORY * self._seconds + seconds
+            self._blocks = _MEMORY * self._blocks + blocks
+            self.block_seconds = max(self._seconds / self._blocks, 1e-6)
+
+    def blocks_per_task(self, blocks_left: int, threads: int, run_seconds: float) -> int:
+        feedable = _SECONDS_PER_THREAD * threads  # with shorter tasks the driver would fall behind
+        usual = max(min(_USUAL_SECONDS, _SHARE_OF_RUN * run_seconds), _SHORTEST_SECONDS, feedable)
+        # Guided self-scheduling: tasks shrink toward the end, so that all threads end together.
+        share = blocks_left / threads
+        closing = max(share * self.block_seconds / 3, _SHORTEST_SECONDS / 2, feedable / 4)
+        return max(1, min(round(min(usual, closing) / self.block_seconds), math.ceil(share)))
