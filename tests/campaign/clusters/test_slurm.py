@@ -118,6 +118,7 @@ _TENDER = """
 import sys, time
 from pathlib import Path
 from sweep.campaign.clusters.api import from_cluster_file
+from sweep.campaign.clusters.connection import WorkLeft
 
 with from_cluster_file(Path(sys.argv[1]))(1000) as connection:
     while True:
