@@ -10,6 +10,13 @@ from sweep.core.spec import Extra, Spec
 from sweep.store.bookkeeping import format_1
 from sweep.store.bookkeeping.record import Record, settings
 
+# The names of all that this module can give a group or an array.
+OWN_ATTRIBUTES = {
+    *("Conventions", "title", "source", "references", "format_version", "package_version", "model"),
+    *("solver_version", "source_digest", "library_versions", "config", "created", "finished"),
+    *("table_check", "run_history", "long_name", "units", "coordinates"),
+}
+
 _LONGEST_LISTED_AXIS = 1000
 
 _FACTOR = re.compile(r"([^\W\d]+|°[CF]?)(?:\^?(-?\d+))?")

@@ -1,16 +1,32 @@
-"""The quick check of a store: a listing held against the ledger, with no data read."""
+"""Checks of a store's chunks against its ledger: by a listing alone, or by reading them all."""
 
-from typing import NamedTuple
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from sweep.errors import DamagedStoreError
 from sweep.store.bookkeeping.ledger import DONE
+from sweep.store.codec import bytes_beyond_zarr
 from sweep.store.reader import Store
+
+_READERS = 4
+_BATCH_BLOCKS = 256
+
+_Result = TypeVar("_Result")
 
 
 class Flaw(NamedTuple):
     key: str
     is_missing: bool
+
+
+class Damage(NamedTuple):
+    block: int
+    problem: str
+    chunks: int
 
 
 def audit(store: Store) -> dict[int, Flaw]:
@@ -24,8 +40,39 @@ def audit(store: Store) -> dict[int, Flaw]:
         for entry in store.backend.entries(variable):
             if (block := store.layout.block_named(entry.name)) is not None:
                 sizes[block] = entry.size
-        wrong = done & (sizes != store.ledger.sizes[:, column].astype(np.int64))
+        lacking = store.ledger.sizes[:, column].astype(np.int64) - sizes
+        wrong = done & ~np.isin(lacking, (0, bytes_beyond_zarr(store.layout)))
         for block in np.flatnonzero(wrong).tolist():
-            key = f"{variable}/{store.layout.block_name(block)}"
-            flaws.setdefault(block, Flaw(key, bool(sizes[block] < 0)))
+            flaws.setdefault(block, Flaw(store.key(variable, block), bool(sizes[block] < 0)))
     return flaws
+
+
+def damaged_contents(store: Store, blocks: Sequence[int]) -> Iterator[Damage]:
+    """Read these done blocks in full, and yield each that is not what was written."""
+
+    def damaged_slots(block: int) -> dict[int, str]:
+        variables: dict[int, str] = {}
+        slots = [slot for slot, _ in store.layout.chunks_in(block)]
+        for variable, slot in itertools.product(store.spec.output.variables, slots):
+            try:
+                store.payload(variable, block, slot)
+            except DamagedStoreError:
+                variables[slot] = variable
+        return variables
+
+    for block, slots in in_threads(damaged_slots, blocks):
+        if slots:
+            key = store.key(next(iter(slots.values())), block)
+            yield Damage(block, f"{key} is not what was written", len(slots))
+
+
+def in_threads(
+    function: Callable[[int], _Result], blocks: Sequence[int]
+) -> Iterator[tuple[int, _Result]]:
+    pool = ThreadPoolExecutor(_READERS)
+    try:
+        for start in range(0, len(blocks), _BATCH_BLOCKS):
+            batch = blocks[start : start + _BATCH_BLOCKS]
+            yield from zip(batch, pool.map(function, batch), strict=True)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -5,6 +5,7 @@ memory, and the ledger needs each object's checksum.
 """
 
 import struct
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import google_crc32c
@@ -86,23 +87,22 @@ class BlockEncoder:
         self._output = output
         self._layout = layout
         self._size = 0
-        self._index = np.full((layout.slots, 2), _EMPTY_SLOT, "<u8")
-        self._checksums = np.zeros(layout.slots, "<u4")
+        self._slots: list[Slot | None] = [None] * layout.slots
 
     def add(self, slot: int, values: NDArray[Any]) -> None:
+        """Slots come in rising order."""
         payload = self._payload(values)
-        self._checksums[slot] = checksum(payload)
+        digest = checksum(payload)
         self._write(payload)
-        self._write(self._checksums[slot : slot + 1].tobytes())
-        self._index[slot] = self._size, len(payload) + CHECKSUM_BYTES
-        self._size += len(payload) + CHECKSUM_BYTES
+        self._write(struct.pack("<I", digest))
+        start, self._size = self._size, self._size + len(payload) + CHECKSUM_BYTES
+        self._slots[slot] = Slot((start, self._size), digest)
 
     def finish(self) -> Fingerprint:
         if not self._layout.is_sharded:
-            return Fingerprint(self._size, int(self._checksums[0]))
-        # Two shards can have the same index. The chunks' checksums before it, in bytes that
-        # Zarr ignores, tie each chunk to the ledger without reading the whole shard.
-        tail = self._checksums.tobytes() + with_checksum(self._index.tobytes())
+            assert self._slots[0]
+            return Fingerprint(self._size, self._slots[0].checksum)
+        tail = shard_tail(self._slots)
         self._write(tail)
         return Fingerprint(self._size + len(tail), checksum(tail))
 
@@ -120,14 +120,37 @@ class BlockEncoder:
         return bytes(Blosc(self._output.compression, _BLOSC_LEVEL, Blosc.SHUFFLE).encode(whole))
 
 
+def bytes_beyond_zarr(layout: Layout) -> int:
+    """How much shorter a file is once another Zarr writer has written the same chunks into it."""
+    return layout.slots * CHECKSUM_BYTES if layout.is_sharded else 0
+
+
 def shard_tail_bytes(layout: Layout) -> int:
-    return layout.slots * (CHECKSUM_BYTES + 16) + CHECKSUM_BYTES if layout.is_sharded else 0
+    return bytes_beyond_zarr(layout) + shard_index_bytes(layout) if layout.is_sharded else 0
 
 
-def shard_slot(tail: bytes, slot: int, layout: Layout) -> Slot:
-    (expected,) = struct.unpack_from("<I", tail, slot * CHECKSUM_BYTES)
-    start, size = struct.unpack_from("<QQ", tail, layout.slots * CHECKSUM_BYTES + slot * 16)
-    return Slot((start, start + size), expected)
+def shard_tail(slots: Sequence[Slot | None]) -> bytes:
+    """How a shard ends that holds these chunks one after the other, wherever they lie now.
+
+    Two shards can have the same index. The chunks' checksums before it, in bytes that Zarr ignores,
+    tie each chunk to the ledger without reading the whole shard.
+    """
+    index = np.full((len(slots), 2), _EMPTY_SLOT, "<u8")
+    checksums = np.zeros(len(slots), "<u4")
+    offset = 0
+    for number, slot in enumerate(slots):
+        if slot:
+            size = slot.span[1] - slot.span[0]
+            index[number], checksums[number] = (offset, size), slot.checksum
+            offset += size
+    return checksums.tobytes() + with_checksum(index.tobytes())
+
+
+def shard_slots(tail: bytes, layout: Layout) -> list[Slot | None]:
+    """The inverse of `shard_tail`."""
+    checksums = np.frombuffer(tail, "<u4", layout.slots).tolist()
+    spans = shard_spans(tail[bytes_beyond_zarr(layout) :], layout) or []
+    return [span and Slot(span, value) for span, value in zip(spans, checksums, strict=False)]
 
 
 def shard_index_bytes(layout: Layout) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sweep.errors import DamagedStoreError, IncompleteStoreError, InputError
 from sweep.store.backends.backend import BOOKKEEPING, Backend
@@ -15,19 +15,24 @@ from sweep.store.bookkeeping.attempts import latest_attempt
 from sweep.store.bookkeeping.ledger import DONE, LEDGER_FOLDER, Ledger
 from sweep.store.bookkeeping.record import Record, lost_record, read_record
 from sweep.store.codec import (
+    CHECKSUM_BYTES,
+    Fingerprint,
+    Slot,
+    bytes_beyond_zarr,
     checked_payload,
     checksum,
     decode_chunk,
     shard_index_bytes,
-    shard_slot,
+    shard_slots,
     shard_spans,
+    shard_tail,
     shard_tail_bytes,
 )
 from sweep.store.layout import Position
 
 Indexer = slice | Sequence[int] | NDArray[np.integer[Any]]
 
-_KEPT_TAILS = 32
+_KEPT_SHARDS = 32
 
 
 class Store:
@@ -40,7 +45,7 @@ class Store:
         self.spec = record.spec
         self.layout = record.layout
         self.ledger = Ledger(backend, record)
-        self._tails: dict[tuple[str, int], bytes] = {}
+        self._slots: dict[tuple[str, Fingerprint], list[Slot | None]] = {}
 
     @classmethod
     def open(cls, location: Location) -> "Store":
@@ -72,7 +77,7 @@ class Store:
     def read(self, variable: str, indexers: Sequence[Indexer]) -> NDArray[Any]:
         """The outer product of one indexer per dimension, with NaN where nothing is done yet."""
         indices = [
-            np.arange(*i.indices(n)) if isinstance(i, slice) else np.asarray(i, np.intp) % n
+            np.arange(*i.indices(n)) if isinstance(i, slice) else _checked_indices(i, n)
             for i, n in zip(indexers, self.layout.shape, strict=True)
         ]
         result = np.full([len(index) for index in indices], np.nan, self.spec.output.dtype)
@@ -100,7 +105,7 @@ class Store:
         Only the chunk's own checksum is checked, which any Zarr writer can supply.
         """
         block, slot = self.layout.locate(chunk)
-        key, span = f"{variable}/{self.layout.block_name(block)}", None
+        key, span = self.key(variable, block), None
         if self.layout.is_sharded:
             spans = self.shard_spans(key)
             if (span := spans[slot] if spans else None) is None:
@@ -119,15 +124,27 @@ class Store:
 
     def payload(self, variable: str, block: int, slot: int) -> NDArray[np.uint8]:
         """A done chunk's bytes, checked."""
-        key = f"{variable}/{self.layout.block_name(block)}"
-        size, digest = self.ledger.fingerprint(block, self.spec.output.variables.index(variable))
-        span = None
-        if self.layout.is_sharded:
-            span, digest = shard_slot(self._shard_tail(key, size, digest), slot, self.layout)
-        payload = checked_payload(self._get(key, span), digest)
+        key, fingerprint = self.key(variable, block), self.fingerprint(variable, block)
+        if not self.layout.is_sharded:
+            payload = checked_payload(self._get(key, None), fingerprint.digest)
+        else:
+            payload = self._in_shard(key, fingerprint, slot)
+            if payload is None:  # it may have been written anew since its slots were read
+                self._slots.pop((key, fingerprint), None)
+                payload = self._in_shard(key, fingerprint, slot)
         if payload is None:
             raise self.damaged(key)
         return payload
+
+    def key(self, variable: str, block: int) -> str:
+        return f"{variable}/{self.layout.block_name(block)}"
+
+    def fingerprint(self, variable: str, block: int) -> Fingerprint:
+        return self.ledger.fingerprint(block, self.spec.output.variables.index(variable))
+
+    def valid_sizes(self, variable: str, block: int) -> tuple[int, int]:
+        size = self.fingerprint(variable, block).size
+        return size, size - bytes_beyond_zarr(self.layout)
 
     def damaged(self, key: str) -> DamagedStoreError:
         return DamagedStoreError(self._problem(key, "is damaged: it is not what was written"))
@@ -139,15 +156,27 @@ class Store:
         values = decode_chunk(payload, self.spec.output, self.layout)
         return values[tuple(slice(s.stop - s.start) for s in self.layout.chunk_region(chunk))]
 
-    def _shard_tail(self, key: str, size: int, digest: int) -> bytes:
-        if (tail := self._tails.get((key, digest))) is None:
-            tail = self._get(key, (size - shard_tail_bytes(self.layout), size))
-            if checksum(tail) != digest:
-                raise self.damaged(key)
-            if len(self._tails) >= _KEPT_TAILS:
-                self._tails.clear()
-            self._tails[key, digest] = tail
-        return tail
+    def _in_shard(self, key: str, fingerprint: Fingerprint, slot: int) -> NDArray[np.uint8] | None:
+        if (slots := self._slots.get((key, fingerprint))) is None:
+            slots = self._read_slots(key, fingerprint)
+            if len(self._slots) >= _KEPT_SHARDS:
+                self._slots.clear()
+            self._slots[key, fingerprint] = slots
+        found = slots[slot] if slots else None
+        return found and checked_payload(self._get(key, found.span), found.checksum)
+
+    def _read_slots(self, key: str, fingerprint: Fingerprint) -> list[Slot | None]:
+        """Empty unless they agree with the ledger."""
+        size, digest = fingerprint
+        tail = self._get(key, (size - shard_tail_bytes(self.layout), size))
+        if len(tail) == shard_tail_bytes(self.layout) and checksum(tail) == digest:
+            return shard_slots(tail, self.layout)
+        # Another writer leaves out our checksums and moves the chunks, but each ends in its own.
+        slots = [
+            span and Slot(span, int.from_bytes(self._get(key, _checksum_span(span)), "little"))
+            for span in self.shard_spans(key) or []
+        ]
+        return slots if slots and checksum(shard_tail(slots)) == digest else []
 
     def _get(self, key: str, span: tuple[int, int] | None) -> bytes:
         data = self.backend.get(key, span)
@@ -161,6 +190,14 @@ class Store:
     @property
     def repair_command(self) -> str:
         return f"sweep verify {shlex.quote(self.location)} --repair"
+
+
+def _checked_indices(index: ArrayLike, length: int) -> NDArray[np.intp]:
+    """Counted from the start, where they were negative."""
+    indices = np.asarray(index, np.intp)
+    if len(outside := indices[(indices < -length) | (indices >= length)]):
+        raise IndexError(f"index {outside[0]} is out of bounds for an axis of length {length}")
+    return indices % length
 
 
 def is_sweep_store(backend: Backend) -> bool:
@@ -182,6 +219,10 @@ def find_record(backend: Backend) -> Record | None:
         if record is None:
             raise lost_record(backend)
     return record
+
+
+def _checksum_span(chunk: tuple[int, int]) -> tuple[int, int]:
+    return max(chunk[1] - CHECKSUM_BYTES, 0), chunk[1]
 
 
 def _by_chunk(

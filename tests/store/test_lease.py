@@ -73,7 +73,7 @@ def test_a_live_driver_elsewhere_keeps_the_lock(backend, short_lease):
 
 def test_a_superseded_driver_can_write_nothing(backend, short_lease):
     leave_unreleased(backend, process_space="far", heartbeat=0.0)
-    old = leasing.Lease(backend, latest_attempt(backend))
+    old = leasing.Lease(backend, latest_attempt(backend), print)
     backend.admit_only(old.attempt.token)
     old.backend.put("before", b"x")
     with hold(backend, "", print):

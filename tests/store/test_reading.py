@@ -38,6 +38,43 @@ def test_any_selection_equals_zarrs(both_readers, key):
     xr.testing.assert_identical(ours[key], zarrs[key])
 
 
+def set_values(dataset):
+    dataset.phase.values[...] = 0
+
+
+def set_by_label(dataset):
+    dataset.phase.loc[{"epsilon": 15}] = 0
+
+
+def set_in_a_copy(dataset):
+    dataset.copy(deep=True).phase[0] = 0
+
+
+def add_in_place(dataset):
+    dataset["phase"] += 1
+
+
+def set_coordinate(dataset):
+    dataset["distance"] = dataset.distance / 1000
+
+
+@pytest.mark.parametrize(
+    "change", [set_values, set_by_label, set_in_a_copy, add_in_place, set_coordinate]
+)
+def test_a_change_in_memory_acts_as_on_any_opened_dataset(finished, both_readers, change):
+    ours, xarrays = sweep.open_store(finished), xr.open_dataset(finished, engine="zarr")
+    change(ours)
+    change(xarrays)
+    xr.testing.assert_identical(ours, xarrays)
+    xr.testing.assert_identical(sweep.open_store(finished).phase, both_readers[1])
+
+
+@pytest.mark.parametrize("index", [11, 9999, -9999, [0, 11]])
+def test_an_index_beyond_the_axis_is_an_error(finished, index):
+    with pytest.raises(IndexError):
+        sweep.open_store(finished).phase.variable[..., index].load()
+
+
 def test_a_dataset_can_be_pickled_and_saved(finished, tmp_path):
     dataset = pickle.loads(pickle.dumps(sweep.open_store(finished)))
     dataset.to_zarr(tmp_path / "copy", consolidated=False)

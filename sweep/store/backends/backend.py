@@ -49,8 +49,8 @@ class Backend(Protocol):
     def entries(self, folder: str) -> Iterator[Entry]:
         """The objects directly in `folder`."""
 
-    def top_level(self) -> Iterator[str]:
-        """The names of the objects and folders at the root."""
+    def top_level(self, folder: str = "") -> Iterator[str]:
+        """The names of the objects and folders at the root, or directly in `folder`."""
 
     def delete(self, prefix: str) -> None:
         """Delete an object, or a folder with all that it holds."""

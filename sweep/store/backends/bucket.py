@@ -93,11 +93,12 @@ class BucketBackend:
                     if parent == folder:
                         yield Entry(name, item["size"], item["e_tag"])
 
-    def top_level(self) -> Iterator[str]:
-        with self._request("list", "") as objects:
-            found = objects.list_with_delimiter()
-        yield from found["common_prefixes"]
-        yield from (item["path"] for item in found["objects"] if item["path"])
+    def top_level(self, folder: str = "") -> Iterator[str]:
+        with self._request("list", folder) as objects:
+            found = objects.list_with_delimiter(folder or None)
+        for path in (*found["common_prefixes"], *(item["path"] for item in found["objects"])):
+            if path != folder:  # some tools mark a folder by an empty object
+                yield path.rpartition("/")[2]
 
     def delete(self, prefix: str) -> None:
         with self._request("delete", prefix) as objects:

@@ -100,10 +100,14 @@ class FolderBackend:
                         item.name, stat.st_size, str(changed) if changed < settled else None
                     )
 
-    def top_level(self) -> Iterator[str]:
+    def top_level(self, folder: str = "") -> Iterator[str]:
         if self._root.is_file():
             yield self._root.name
-        with self._explained("list", ""), suppress(*_ABSENT), os.scandir(self._root) as found:
+        with (
+            self._explained("list", folder),
+            suppress(*_ABSENT),
+            os.scandir(self._root / folder) as found,
+        ):
             yield from (item.name for item in found)
 
     def delete(self, prefix: str) -> None:

@@ -1,6 +1,7 @@
 """Whether a config describes the sweep that a store holds."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from sweep.core.formatting import counted, shown_span, shown_value
 from sweep.core.model import RUN_OPTIONS
 from sweep.core.quantities import Axis
-from sweep.core.spec import Spec
+from sweep.core.spec import Dimension, Spec
 from sweep.store.bookkeeping.record import Record
 
 
@@ -26,6 +27,13 @@ def differences(record: Record, spec: Spec) -> list[str]:
     return [
         *_setting_differences(_determining_settings(stored), _determining_settings(spec)),
         *(
+            f"the column {name} is an input now, but was only a label when the store was computed. "
+            f'To keep it as one, head it "label {name}"'
+            for dim in stored.dimensions
+            for name in dim.labels
+            if name in spec.axes
+        ),
+        *(
             f"{name}: the store declares {old[name]}, this run {new[name]}"
             for name in sorted(redeclared)
         ),
@@ -36,6 +44,27 @@ def differences(record: Record, spec: Spec) -> list[str]:
             if (difference := _axis_difference(spec.model.axes[name], values, spec.axes[name]))
         ),
     ]
+
+
+def with_stored_labels(stored: Spec, spec: Spec) -> Spec:
+    """`spec`, with a column as a label again if it is one in the store and changes no value.
+
+    To the first release, a case list's column `polarization` or `hop` was only a label. The store
+    holds what the same list means today if each row repeats the option that it was computed with.
+    """
+    dimensions, options = [], dict(spec.options)
+    for dim in spec.dimensions:
+        labels = next((old.labels for old in stored.dimensions if old.name == dim.name), {})
+        repeated = {
+            name: (str(stored.options[name]),) * len(values)
+            for name, values in dim.coordinates.items()
+            if name in labels and name in stored.options
+            if (values == stored.options[name]).all()
+        }
+        options |= {name: stored.options[name] for name in repeated}
+        rest = {name: values for name, values in dim.coordinates.items() if name not in repeated}
+        dimensions.append(Dimension(dim.name, rest, {**dim.labels, **repeated}, dim.extras))
+    return replace(spec, dimensions=tuple(dimensions), options=options)
 
 
 def _model_name(spec: Spec) -> str:

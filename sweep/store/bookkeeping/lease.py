@@ -30,7 +30,8 @@ from sweep.store.bookkeeping.attempts import (
 class Lease:
     """The right to write, kept alive by a heartbeat that also publishes the progress."""
 
-    def __init__(self, backend: Backend, attempt: Attempt) -> None:
+    def __init__(self, backend: Backend, attempt: Attempt, notify: Callable[[str], None]) -> None:
+        self.notify = notify
         self.backend = backend.for_attempt(attempt.token)
         self.attempt = attempt
         self._lost: LockedError | None = None
@@ -82,7 +83,7 @@ class Lease:
 @contextmanager
 def hold(backend: Backend, command: str, notify: Callable[[str], None]) -> Iterator[Lease]:
     """Hold the store, and record how the attempt ends."""
-    lease = Lease(backend, _acquire(backend, command, notify))
+    lease = Lease(backend, _acquire(backend, command, notify), notify)
     stop = threading.Event()
     heart = threading.Thread(target=lease.beat_until, args=(stop,), name="heartbeat", daemon=True)
     outcome: Outcome = "complete"

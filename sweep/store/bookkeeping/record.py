@@ -73,6 +73,10 @@ def write_record(backend: Backend, record: Record) -> None:
             backend.put(key, data)
 
 
+def is_same_record(first: Record, second: Record) -> bool:
+    return _encoded(first) == _encoded(second)
+
+
 def read_record(backend: Backend, *, labels: bool = True) -> Record | None:
     """None if the store has no record at all."""
     found = False
