@@ -16,10 +16,9 @@ from sweep.config.load import load_config
 from sweep.figures.catalogue import FIGURES, config_folder
 from sweep.plots import picture
 from sweep.plots.choice import choose_view
-from sweep.plots.panels import Panel, read_panel
-from sweep.plots.scales import positions
-from sweep.plots.view import View
+from sweep.plots.series import Series, read_series
 from sweep.store.reader import Store
+from sweep.views.view import View
 
 
 def sweep_configs(folder: Path, cluster: Cluster) -> dict[str, Store]:
@@ -33,22 +32,23 @@ def sweep_configs(folder: Path, cluster: Cluster) -> dict[str, Store]:
     return stores
 
 
-def read_figure(number: int, stores: Mapping[str, Store]) -> tuple[View, Panel]:
+def read_figure(number: int, stores: Mapping[str, Store]) -> tuple[View, Series]:
     entry = FIGURES[number]
     store = stores[entry.config]
     view = choose_view(store.spec, select=entry.select)
-    return view, replace(read_panel(store, view, entry.variable), is_logarithmic=entry.logarithmic)
+    series = read_series(store, view, [entry.variable])
+    return view, replace(series, is_logarithmic=entry.logarithmic)
 
 
 def draw_figure(number: int, stores: Mapping[str, Store]) -> Figure:
     entry = FIGURES[number]
-    view, panel = read_figure(number, stores)
+    view, series = read_figure(number, stores)
     title = f"Figure {number}. {entry.variable.capitalize()} {entry.subject}"
-    figure = picture.draw(view, [panel], title)
+    figure = picture.draw(view, [series], title)
     (axes,) = figure.axes
     if entry.backdrop:
         under, curves = read_figure(entry.backdrop, stores)
-        axes.plot(positions(under.along), curves.values.T, color="#d4d4d4", linewidth=4, zorder=1)
+        axes.plot(under.along.positions, curves.values[0].T, color="#d4d4d4", linewidth=4, zorder=1)
     if entry.limits:
         axes.set_ylim(entry.limits)
     return figure

@@ -1,33 +1,16 @@
-"""From `--x`, `--y`, `--by` and `--select` to a view, with a sensible choice for what is unsaid."""
+"""From `--x`, `--y`, `--by` and `--select` to a view, with defaults for those left out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from sweep.core.spec import Dimension, Spec
 from sweep.errors import InputError
-from sweep.plots.view import MOST_NAMED_TICKS, Indices, Track, View
+from sweep.views import defaults
 from sweep.views.selection import find_axis, parse_selection
+from sweep.views.view import Indices, Track, View, numeric_columns
 
-# In order of preference.
-_ALONG = ("distance", "x", "frequency", "sigma", "height", "alpha", "epsilon", "log_q", "arg_q")
-_ACROSS = (
-    *("case", "ground", "frequency", "sigma", "distance", "height", "alpha", "epsilon"),
-    *("log_q", "arg_q", "x"),
-)
-# An axis that nobody chose is held nearest to these: an LF path over land, by day.
-_TYPICAL = {
-    "sigma": 5e-3,
-    "epsilon": 15.0,
-    "alpha": 0.75,
-    "height": 70e3,
-    "frequency": 100e3,
-    "distance": 1500e3,
-    "x": 0.0,
-    "log_q": 0.0,
-    "arg_q": -np.pi / 4,
-}
-_ENOUGH_FOR_A_CURVE = 8
+_Found = tuple[Dimension, str]
 
 
 def choose_view(
@@ -42,103 +25,80 @@ def choose_view(
     selected = parse_selection(spec, select)
     indices = {name: np.arange(size) for name, size in spec.sizes.items()} | selected
     ranges = [name for name, chosen in selected.items() if len(chosen) > 1]
-    flag, second = ("--by", by) if y is None else ("--y", y)
+    is_map = y is not None
+    flag, text = ("--y", y) if is_map else ("--by", by)
 
-    across = None
-    if second is not None:
-        across = _track(_find(spec, flag, second)[0], indices)
-        if len(spec.dimensions) == 1:
-            raise InputError(
-                f"{flag}: the store is a list of cases, with no second axis. Leave {flag} out."
-            )
-    if x is not None:
-        dimension, axis = _find(spec, "--x", x)
-        if across is not None and across.dimension is dimension:
-            raise InputError(
-                f"--x {x} and {flag} {second} both run along the store's {dimension.name}. "
-                f"Give {flag} another axis, or leave it out."
-            )
-        along = _track(dimension, indices, axis if y is None else None)
-    else:
-        along = _default_along(_others(spec, across), indices, ranges, across, y is not None)
-    if across is None:
-        across = _default_across(_others(spec, along), indices, ranges)
+    second = None if text is None else _find(spec, flag, text)
+    first = (
+        _default_first(spec, indices, ranges, second, flag) if x is None else _find(spec, "--x", x)
+    )
+    dimension, column = first
+    across, second_column = None, None
+    if second and second[0] is dimension:
+        second_column = _second_column(dimension, column, second[1], flag)
+    elif is_map:
+        column = dimension.name  # cells need a grid
+    along = Track.of(spec, dimension, indices[dimension.name], column)
+    if second_column is None:
+        varying = [d for d in spec.dimensions if d is not dimension and len(indices[d.name]) > 1]
+        asked = [d for d in varying if d.name in ranges]
+        if other := second[0] if second else defaults.default_across(spec, asked or varying):
+            across = Track.of(spec, other, indices[other.name])
 
-    held = {}
-    for dimension in _others(spec, along, across):
-        if dimension.name in ranges:
-            raise InputError(
-                f"--select leaves {len(indices[dimension.name]):,} values of {dimension.name}, but "
-                f"the picture already runs along two other axes. Select one {dimension.name}, or "
-                f"give it to --x or {flag}."
-            )
-        held[dimension.name] = _typical_index(spec, dimension, indices[dimension.name])
-    return View(spec, along, across, held, is_map=y is not None)
+    drawn = [dimension, across and across.dimension]
+    rest = [dimension for dimension in spec.dimensions if dimension not in drawn]
+    for name in (dimension.name for dimension in rest if dimension.name in ranges):
+        raise InputError(
+            f"--select leaves {len(indices[name]):,} values of {name}, but the picture already "
+            f"runs along two other axes. Select one {name}, or give it to --x or {flag}."
+        )
+    return View(spec, along, across, _held(spec, rest, indices), is_map, second_column)
 
 
-def _find(spec: Spec, flag: str, text: str) -> tuple[Dimension, str]:
+def _find(spec: Spec, flag: str, text: str) -> _Found:
     try:
         return find_axis(spec, text)
     except InputError as error:
         raise InputError(f"{flag}: {error}") from None
 
 
-def _track(dimension: Dimension, indices: Mapping[str, Indices], name: str | None = None) -> Track:
-    chosen = indices[dimension.name]
-    axis = name or dimension.name
-    if axis not in dimension.coordinates:
-        return Track(dimension, None, chosen, len(chosen))
-    order = np.argsort(dimension.coordinates[axis][chosen], kind="stable")
-    return Track(dimension, axis, chosen[order], len(chosen))
-
-
-def _others(spec: Spec, *tracks: Track | None) -> list[Dimension]:
-    taken = [track.dimension for track in tracks if track is not None]
-    return [dimension for dimension in spec.dimensions if dimension not in taken]
-
-
-def _default_along(
-    free: list[Dimension],
-    indices: Mapping[str, Indices],
-    ranges: list[str],
-    across: Track | None,
-    is_map: bool,
-) -> Track:
+def _default_first(
+    spec: Spec, indices: Mapping[str, Indices], ranges: list[str], second: _Found | None, flag: str
+) -> _Found:
+    free = [dimension for dimension in spec.dimensions if not second or dimension is not second[0]]
+    if second and all(len(indices[dimension.name]) == 1 for dimension in free):
+        dimension, name = second
+        if name != dimension.name and (
+            column := defaults.default_column(spec, dimension, indices[dimension.name], but=name)
+        ):
+            return dimension, column
+        if not free:
+            raise InputError(f"{flag}: the store has no second axis to draw. Leave {flag} out.")
     asked = [dimension for dimension in free if dimension.name in ranges]
-    if len(asked) + (across is not None) >= 2:
+    if len(asked) + (second is not None) >= 2:
         free = asked  # there is no other place left for them
-    ordered = _in_order(free, _ALONG)
-    for dimension in ordered:
-        if dimension.name in _ALONG and len(indices[dimension.name]) >= _ENOUGH_FOR_A_CURVE:
-            return _track(dimension, indices)
-    longest = max(ordered, key=lambda dimension: len(indices[dimension.name]))
-    chosen = indices[longest.name]
-    if len(chosen) > MOST_NAMED_TICKS and not is_map:
-        for axis in _ALONG:
-            if axis in longest.coordinates and np.ptp(longest.coordinates[axis][chosen]):
-                return _track(longest, indices, axis)
-    return _track(longest, indices)
+    return defaults.default_along(spec, free, indices)
 
 
-def _default_across(
-    free: list[Dimension], indices: Mapping[str, Indices], ranges: list[str]
-) -> Track | None:
-    varying = [dimension for dimension in free if len(indices[dimension.name]) > 1]
-    candidates = [dimension for dimension in varying if dimension.name in ranges] or varying
-    return _track(_in_order(candidates, _ACROSS)[0], indices) if candidates else None
+def _second_column(dimension: Dimension, first: str, second: str, flag: str) -> str:
+    """Two columns of one case list, sample or group."""
+    if first == second:
+        raise InputError(
+            f"--x and {flag} both run along the store's {first}. Give {flag} another axis, or "
+            "leave it out."
+        )
+    if flag == "--y" and not {first, second} <= numeric_columns(dimension).keys():
+        raise InputError(
+            f"{first} and {second} both run along the store's {dimension.name}, and a map of it "
+            "needs two columns of numbers. Use --by in place of --y."
+        )
+    return second
 
 
-def _in_order(dimensions: Iterable[Dimension], names: tuple[str, ...]) -> list[Dimension]:
-    return sorted(dimensions, key=lambda dimension: (*names, dimension.name).index(dimension.name))
-
-
-def _typical_index(spec: Spec, dimension: Dimension, chosen: Indices) -> int:
-    name = dimension.name
-    if name not in dimension.coordinates:
-        return int(chosen[0])
-    values, typical = dimension.coordinates[name][chosen], _TYPICAL[name]
-    if name == "distance" and spec.solver.method in ("flat", "residue"):
-        # Each of these has values on one side of the horizon only.
-        typical = values.min() if spec.solver.method == "flat" else values.max()
-    gaps = np.log(values / typical) if name in ("sigma", "frequency") else values - typical
-    return int(chosen[np.abs(gaps).argmin()])
+def _held(spec: Spec, rest: list[Dimension], indices: Mapping[str, Indices]) -> dict[str, int]:
+    typical = {d.name: defaults.typical_index(spec, d, indices[d.name]) for d in spec.dimensions}
+    held = {dimension.name: typical[dimension.name] for dimension in rest}
+    if (distance := spec.model.geodesic) in held:
+        end = defaults.distance_with_values(spec, indices[distance], typical)
+        held[distance] = held[distance] if end is None else end
+    return held

@@ -1,119 +1,219 @@
-"""Variables against one axis, with a curve for each value of another."""
+"""Outputs against one axis, with a curve for each value of another.
+
+Where outputs are overlaid, colour tells them apart, and each value gets a column of panels instead.
+"""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from sweep.core.arrays import FloatArray
-from sweep.plots import page, scales, wording
-from sweep.plots.horizon import crossings, is_beyond
-from sweep.plots.panels import Panel
-from sweep.plots.view import View
+from sweep.core.quantities import Kind
+from sweep.plots import page, ticks
+from sweep.plots.curve_sets import Curve, CurveSet
+from sweep.plots.series import Series
+from sweep.views import labels, scales
+from sweep.views.conditions import Boundary, boundaries
+from sweep.views.view import View
 
 Style = dict[str, Any]
+Entry = tuple[str, Style]
 
 # Okabe and Ito's colours for colour-blind readers, without the yellow that fades on white.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", (0, (5, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (2.2, 1)))
 _MARKERS = "osD^v<>"
-_HORIZON_LINE: Style = {"linestyle": ":", "linewidth": 1.3, "zorder": 1.8}
-_HORIZON_DOT: Style = {"linestyle": "", "marker": "o", "markersize": 4, "markerfacecolor": "white"}
+_BOUNDARY_LINE: Style = {"linestyle": ":", "linewidth": 1.3, "zorder": 1.8}
+_BOUNDARY_DOT: Style = {"linestyle": "", "marker": "o", "markersize": 4, "markerfacecolor": "white"}
 _FEW_POINTS = 15  # each is marked, since the lines between them are only a guide
 _MANY_POINTS = 200
 
 
-def draw_curves(figure: Figure, view: View, panels: Sequence[Panel]) -> None:
-    styles = _styles(view)
-    horizons = scales.in_display_units(view.along, crossings(view))
-    for axes, panel in zip(figure.axes, panels, strict=True):
-        scales.lay_out(axes.xaxis, view.along)
-        _scale(axes, panel)
-        draw = _draw_lines if view.along.is_continuous else _draw_points
-        draw(axes, view, panel.values, styles)
-        mark = _mark_horizons(axes, view, panel.values, horizons, styles)
-        if view.shape == (1, 1) and not panel.is_empty:
-            value = panel.values.item()
-            place = scales.positions(view.along).item(), value
-            axes.annotate(f"{value:.6g}", place, (8, 0), textcoords="offset points", va="center")
-    _frame_whole_axis(figure.axes[-1], view)
-    _add_legend(figure, view, styles, mark)
+class _Line(NamedTuple):
+    curve: Curve
+    values: FloatArray  # the curve's whole row of the view
+    kind: Kind
+    style: Style
 
 
-def _styles(view: View) -> list[Style]:
-    count, across = view.shape[0], view.across
-    if count > len(_COLOURS) and across is not None and across.is_continuous:
+def draw_curves(figure: Figure, view: View, rows: Sequence[Series], curves: CurveSet) -> None:
+    grid = np.reshape(np.array(figure.axes, object), (len(rows), -1))
+    is_overlaid = any(len(series.variables) > 1 for series in rows)
+    found, legends = boundaries(view), []
+    for panels, series in zip(grid, rows, strict=True):
+        marks: dict[str, Style] = {}
+        columns, entries = (_by_output if is_overlaid else _by_curve)(view, series, curves)
+        for axes, lines in zip(panels, columns, strict=True):
+            ticks.lay_out(axes.xaxis, view.along)
+            _scale(axes, series)
+            marks |= _draw_panel(axes, view, lines, curves.is_joined, found)
+        panels[0].set_ylabel(page.drawable(series.label), **page.LITERAL)
+        if (floor := series.floor) is not None:
+            top = np.nanmax(series.values)
+            panels[0].set_ylim(floor, top + 0.04 * (top - floor))
+        if is_overlaid or not legends:
+            title = "" if is_overlaid else curves.title
+            legends.append(_add_legend(panels[-1], title, [*entries, *marks.items()]))
+    for axes in grid[-1]:
+        _frame_whole_axis(axes, view)
+    if is_overlaid and curves.title:
+        for axes, curve in zip(grid[0], curves.curves, strict=True):
+            heading = page.drawable(f"{curves.title}: {curve.name}")
+            axes.set_title(heading, loc="left", size=10 if len(grid[0]) < 3 else 9, **page.LITERAL)
+    if max(legends):
+        page.reserve_right(figure, max(legends) / figure.dpi + 0.08)
+
+
+def _by_curve(
+    view: View, series: Series, curves: CurveSet
+) -> tuple[list[list[_Line]], list[Entry]]:
+    """The lines of the one panel in a row, and their legend."""
+    styles = _styles(view, len(curves.curves), curves.is_joined, curves.is_ordered)
+    lines = [
+        _Line(curve, series.values[0, curve.row], series.kinds[0], style)
+        for curve, style in zip(curves.curves, styles, strict=True)
+    ]
+    return [lines], [(line.curve.name, line.style) for line in lines if curves.title]
+
+
+def _by_output(
+    view: View, series: Series, curves: CurveSet
+) -> tuple[list[list[_Line]], list[Entry]]:
+    """The first output stands out in black: as a rule it is the sum of the others."""
+    styles = _styles(view, len(series.variables) - 1, curves.is_joined, colours=_COLOURS[:-1])
+    first: Style = {"color": "black", "linewidth": 1.9, "zorder": 2.1}
+    if curves.is_joined:
+        styles = [first, *(style | {"linewidth": 1.2} for style in styles)]
+    else:
+        styles = [first | {"linestyle": "", "marker": "x", "markersize": _dot_size(view)}, *styles]
+    columns = [
+        [
+            _Line(curve, values[curve.row], kind, style)
+            for values, kind, style in zip(series.values, series.kinds, styles, strict=True)
+        ]
+        for curve in curves.curves
+    ]
+    names = labels.output_names(series.model, series.variables)
+    return columns, list(zip(names, styles, strict=True)) if len(names) > 1 else []
+
+
+def _styles(
+    view: View,
+    count: int,
+    is_joined: bool,
+    is_ordered: bool = False,
+    colours: Sequence[str] = _COLOURS,
+) -> list[Style]:
+    rounds, places = np.divmod(np.arange(count), len(colours))
+    styles: list[Style]
+    if is_ordered and (count > len(colours) or (view.second_column and not is_joined)):
         shades = colormaps["viridis"](np.linspace(0, 0.92, count))
         styles = [{"color": tuple(shade), "linestyle": "-"} for shade in shades]
     else:
         styles = [
-            {"color": _COLOURS[i % len(_COLOURS)], "linestyle": _DASHES[i // len(_COLOURS)]}
-            for i in range(count)
+            {"color": colours[place], "linestyle": _DASHES[turn % len(_DASHES)]}
+            for turn, place in zip(rounds, places, strict=True)
         ]
-    if view.along.is_continuous:
+    if is_joined:
         return [style | {"linewidth": 1.6 if count <= 12 else 1.2} for style in styles]
-    size = 6 if len(view.along) <= _MANY_POINTS else 3
     # A shift in each round of colours keeps every pair of colour and marker distinct.
-    markers = [_MARKERS[(i + i // len(_COLOURS)) % len(_MARKERS)] for i in range(count)]
+    markers = [_MARKERS[shifted % len(_MARKERS)] for shifted in rounds + places]
     return [
-        style | {"linestyle": "", "marker": marker, "markersize": size}
+        style | {"linestyle": "", "marker": marker, "markersize": _dot_size(view)}
         for style, marker in zip(styles, markers, strict=True)
     ]
 
 
-def _scale(axes: Axes, panel: Panel) -> None:
-    axes.set_ylabel(panel.label)
-    axes.set_yscale("log" if panel.is_logarithmic else "linear")
-    scales.value_ticks(axes.yaxis, panel)
+def _dot_size(view: View) -> int:
+    return 6 if len(view.along) <= _MANY_POINTS else 3
+
+
+def _scale(axes: Axes, series: Series) -> None:
+    axes.set_yscale("log" if series.is_logarithmic else "linear")
+    ticks.value_ticks(axes.yaxis, series)
     axes.grid(color="#dddddd", linewidth=0.6)
     axes.set_axisbelow(True)
 
 
-def _draw_lines(axes: Axes, view: View, rows: FloatArray, styles: Sequence[Style]) -> None:
-    places = scales.positions(view.along)
-    for row, style in zip(rows, styles, strict=True):
-        is_marked = len(row) <= _FEW_POINTS or np.isfinite(row).sum() == 1
-        axes.plot(places, row, marker="o" if is_marked else "", markersize=4, **style)
+def _draw_panel(
+    axes: Axes, view: View, lines: Sequence[_Line], is_joined: bool, found: Sequence[Boundary]
+) -> dict[str, Style]:
+    """Return the legend's entries for what is marked."""
+    places, marks = view.along.positions, {}
+    is_beyond = found[0].is_beyond if found else np.zeros(view.shape, bool)
+    for line in lines:
+        at = line.curve.columns
+        if is_joined:
+            _draw_line(axes, places[at], line.values[at], line)
+        else:
+            _draw_points(axes, places[at], line.values[at], is_beyond[line.curve.row, at], line)
+    for boundary in found:
+        if style := _mark_boundary(axes, view, lines, boundary):
+            marks[boundary.name] = {"color": page.GREY, **style}
+    if not is_joined and is_beyond.any():
+        hollow = {"marker": "o", "markerfacecolor": "none", "linestyle": "", "color": page.GREY}
+        marks[f"beyond the {found[0].name}"] = hollow
+    if view.shape == (1, 1):
+        for value in (line.values.item() for line in lines if not np.isnan(line.values).all()):
+            place = places.item(), value
+            axes.annotate(f"{value:.6g}", place, (8, 0), textcoords="offset points", va="center")
+    return marks
 
 
-def _draw_points(axes: Axes, view: View, rows: FloatArray, styles: Sequence[Style]) -> None:
-    places = scales.positions(view.along)
-    for row, beyond, style in zip(rows, is_beyond(view), styles, strict=True):
-        axes.plot(places[~beyond], row[~beyond], **style)
-        axes.plot(places[beyond], row[beyond], markerfacecolor="none", **style)
+def _draw_line(axes: Axes, places: FloatArray, values: FloatArray, line: _Line) -> None:
+    is_sparse = len(values) <= _FEW_POINTS
+    gaps = scales.wraps(line.kind, values)
+    places, values = np.insert(places, gaps, places[gaps]), np.insert(values, gaps, np.nan)
+    has_value = np.pad(~np.isnan(values), 1)
+    is_alone = has_value[1:-1] & ~has_value[:-2] & ~has_value[2:]
+    marks: Style = {"marker": "o", "markersize": 4}
+    if not is_sparse:
+        marks = {"marker": "o", "markersize": 2.5, "markevery": is_alone} if is_alone.any() else {}
+    axes.plot(places, values, **marks, **line.style)
 
 
-def _mark_horizons(
-    axes: Axes, view: View, rows: FloatArray, horizons: FloatArray, styles: Sequence[Style]
+def _draw_points(
+    axes: Axes, places: FloatArray, values: FloatArray, hollow: NDArray[np.bool_], line: _Line
+) -> None:
+    axes.plot(places[~hollow], values[~hollow], **line.style)
+    axes.plot(places[hollow], values[hollow], markerfacecolor="none", **line.style)
+
+
+def _mark_boundary(
+    axes: Axes, view: View, lines: Sequence[_Line], boundary: Boundary
 ) -> Style | None:
     """Return the look of the marks, if there are any."""
-    crossed = np.flatnonzero(~np.isnan(horizons)).tolist()
+    name, crossings = boundary.name, boundary.crossings[[line.curve.row for line in lines]]
+    crossed = np.flatnonzero(~np.isnan(crossings)).tolist()
     if not crossed:
         return None
-    if (horizons == horizons[0]).all():
-        axes.axvline(horizons[0], color=page.GREY, label="horizon", **_HORIZON_LINE)
-        return _HORIZON_LINE
+    if (crossings == crossings[0]).all():
+        axes.axvline(crossings[0], color=page.GREY, label=name, **_BOUNDARY_LINE)
+        return _BOUNDARY_LINE
     # Many lines would hide the curves: put a dot on each, if each has a value there.
-    places = scales.positions(view.along)
-    levels = [np.interp(horizons[i], places, rows[i]) for i in crossed]
+    places = view.along.positions
+    levels = [np.interp(crossings[i], places, lines[i].values) for i in crossed]
     is_dotted = len(crossed) > len(_COLOURS) and len(places) > _FEW_POINTS
-    if is_dotted and view.along.is_continuous and not np.isnan(levels).any():
-        axes.plot(horizons[crossed], levels, color=page.GREY, label="horizon", **_HORIZON_DOT)
-        return _HORIZON_DOT
+    is_smooth = view.along.is_continuous and lines[0].kind != "wrapped_phase"
+    if is_dotted and is_smooth and not np.isnan(levels).any():
+        axes.plot(crossings[crossed], levels, color=page.GREY, label=name, **_BOUNDARY_DOT)
+        return _BOUNDARY_DOT
     for i in crossed:
-        axes.axvline(horizons[i], color=styles[i]["color"], label="horizon", **_HORIZON_LINE)
-    return _HORIZON_LINE
+        axes.axvline(crossings[i], color=lines[i].style["color"], label=name, **_BOUNDARY_LINE)
+    return _BOUNDARY_LINE
 
 
 def _frame_whole_axis(axes: Axes, view: View) -> None:
-    """Also where a method has no values, so that the gap shows."""
+    """Also where there are no values, so that the gap shows."""
     along = view.along
-    axes.set_xlabel(wording.axis_label(along))
-    low, high = scales.positions(along)[[0, -1]]
+    axes.set_xlabel(page.drawable(along.label), **page.LITERAL)
+    low, high = along.positions[[0, -1]]
     if along.axis is None:
         axes.set_xlim(low - 0.5, high + 0.5)
     elif low == high:
@@ -124,21 +224,14 @@ def _frame_whole_axis(axes: Axes, view: View) -> None:
         axes.update_datalim([(low, 1), (high, 1)], updatey=False)
 
 
-def _add_legend(figure: Figure, view: View, styles: Sequence[Style], mark: Style | None) -> None:
-    entries: list[tuple[str, Style]] = []
-    if view.across is not None:
-        entries += zip(wording.point_names(view.across), styles, strict=True)
-    if mark:
-        entries.append(("horizon", {"color": page.GREY, **mark}))
-    if not view.along.is_continuous and is_beyond(view).any():
-        hollow = {"marker": "o", "markerfacecolor": "none", "linestyle": "", "color": page.GREY}
-        entries.append(("beyond the horizon", hollow))
+def _add_legend(axes: Axes, title: str, entries: Sequence[Entry]) -> float:
+    """Return its width in pixels."""
     if not entries:
-        return
-    legend = figure.axes[0].legend(
+        return 0.0
+    legend = axes.legend(
         [Line2D([], [], **style) for _, style in entries],
         [" "] * len(entries),  # set below: Matplotlib drops a label that starts with _
-        title=wording.axis_label(view.across, with_unit=False) if view.across else None,
+        title=page.drawable(title) or None,
         loc="upper left",
         bbox_to_anchor=(1.01, 1),
         alignment="left",
@@ -149,9 +242,10 @@ def _add_legend(figure: Figure, view: View, styles: Sequence[Style], mark: Style
         borderaxespad=0,
         handlelength=2.4,
     )
+    legend.get_title().set(**page.LITERAL)
     for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(page.drawable(name))
         text.set(**page.LITERAL)
     # In the layout, a long legend would stretch the first panel.
     legend.set_in_layout(False)
-    page.reserve_right(figure, legend.get_window_extent().width / figure.dpi + 0.08)
+    return float(legend.get_window_extent().width)

@@ -1,68 +1,97 @@
-"""Variables as colours over two axes."""
+"""Outputs as colours over two axes: cells of a grid, or dots for cases and samples."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, patheffects, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from sweep.core.arrays import FloatArray
-from sweep.plots import scales, wording
-from sweep.plots.horizon import crossings
-from sweep.plots.panels import Panel
-from sweep.plots.view import Track, View
+from sweep.plots import ticks
+from sweep.plots.page import LITERAL, drawable
+from sweep.plots.series import Series
+from sweep.views.conditions import boundaries
+from sweep.views.view import Track, View
 
 Line = tuple[FloatArray, FloatArray]
 
-_FEW_CELLS = 10  # each gets a tick of its own, and the horizon a step in each
+_FEW_CELLS = 10  # each gets a tick of its own, and a boundary a step in each
 _NO_VALUE = "#e6e6e6"
+_COLOUR_MAPS = {"phase": "cividis", "wrapped_phase": "twilight"}  # the last has no seam at ±π
 
 
-def draw_map(figure: Figure, view: View, panels: Sequence[Panel]) -> None:
-    columns, rows = view.tracks
-    horizon = _horizon_line(view)
-    for axes, panel in zip(list(figure.axes), panels, strict=True):
-        _lay_out(axes.xaxis, columns)
-        _lay_out(axes.yaxis, rows)
-        axes.set(xlim=_edges(columns)[[0, -1]], ylim=_edges(rows)[[0, -1]])
-        _paint(figure, axes, view, panel)
-        axes.set_ylabel(wording.axis_label(rows))
-        if rows.axis is None:
+def draw_map(figure: Figure, view: View, rows: Sequence[Series]) -> None:
+    level, upright = view.along, view.across or replace(view.along, axis=view.second_column)
+    lines = _boundary_lines(view) if view.across else {}
+    for axes, series in zip(list(figure.axes), rows, strict=True):
+        (_paint_cells if view.across else _paint_dots)(axes, level, upright, series)
+        axes.set_ylabel(drawable(upright.label), **LITERAL)
+        if upright.axis is None:
             axes.invert_yaxis()  # names read from the top
-        if horizon is not None:
+        for name, line in lines.items():
             outline = [patheffects.withStroke(linewidth=3, foreground="black")]
-            axes.plot(*horizon, color="white", linewidth=1.4, path_effects=outline, label="horizon")
-    figure.axes[len(panels) - 1].set_xlabel(wording.axis_label(columns))
-    if horizon is not None:
+            axes.plot(*line, color="white", linewidth=1.4, path_effects=outline, label=name)
+    figure.axes[len(rows) - 1].set_xlabel(drawable(level.label), **LITERAL)
+    if lines:
         figure.axes[0].legend(
             loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize=9, borderaxespad=0
         )
 
 
-def _paint(figure: Figure, axes: Axes, view: View, panel: Panel) -> None:
-    columns, rows = view.tracks
-    colours = colormaps["cividis" if panel.variable.endswith("phase") else "viridis"]
-    mesh = axes.pcolormesh(
-        _edges(columns),
-        _edges(rows),
-        panel.values,
-        cmap=colours.with_extremes(bad=_NO_VALUE),
-        norm=LogNorm() if panel.is_logarithmic else Normalize(),
-        rasterized=True,  # as vectors, the cells would make an SVG or a PDF huge
-    )
-    bar = figure.colorbar(mesh, ax=axes, label=panel.label, pad=0.02)
-    scales.value_ticks(bar.ax.yaxis, panel)
+def _colouring(series: Series) -> dict[str, Any]:
+    (kind,) = series.kinds
+    norm = LogNorm() if series.is_logarithmic else Normalize()
+    return {
+        "cmap": colormaps[_COLOUR_MAPS.get(kind, "viridis")].with_extremes(bad=_NO_VALUE),
+        "norm": Normalize(-np.pi, np.pi) if kind == "wrapped_phase" else norm,
+        "rasterized": True,  # as vectors, the cells would make an SVG or a PDF huge
+    }
+
+
+def _add_colour_bar(axes: Axes, colours: ScalarMappable, series: Series) -> list[float]:
+    """Return the values of its ticks."""
+    bar = axes.figure.colorbar(colours, ax=axes, pad=0.02)
+    bar.set_label(drawable(series.label), **LITERAL)
+    ticks.value_ticks(bar.ax.yaxis, series)
     low, high = bar.ax.get_ylim()
-    levels = [tick for tick in bar.get_ticks() if low < tick < high]
-    if levels and all(track.is_continuous and len(track) > _FEW_CELLS for track in view.tracks):
+    return [tick for tick in bar.get_ticks() if low < tick < high]
+
+
+def _paint_dots(axes: Axes, level: Track, upright: Track, series: Series) -> None:
+    ticks.lay_out(axes.xaxis, level)
+    ticks.lay_out(axes.yaxis, upright)
+    dots = axes.scatter(
+        level.positions,
+        upright.positions,
+        s=np.clip(20_000 / len(level), 8, 60),
+        c=series.values.ravel(),
+        linewidths=0,
+        plotnonfinite=True,
+        **_colouring(series),
+    )
+    _add_colour_bar(axes, dots, series)
+
+
+def _paint_cells(axes: Axes, columns: Track, rows: Track, series: Series) -> None:
+    _lay_out(axes.xaxis, columns)
+    _lay_out(axes.yaxis, rows)
+    axes.set(xlim=_edges(columns)[[0, -1]], ylim=_edges(rows)[[0, -1]])
+    (values,) = series.values
+    mesh = axes.pcolormesh(_edges(columns), _edges(rows), values, **_colouring(series))
+    levels = _add_colour_bar(axes, mesh, series)
+    is_fine = all(track.is_continuous and len(track) > _FEW_CELLS for track in (columns, rows))
+    if levels and is_fine and series.kinds != ["wrapped_phase"]:
         inks = ["#333333" if np.asarray(mesh.norm(level)) > 0.5 else "white" for level in levels]
         contours = axes.contour(
-            *map(scales.positions, view.tracks),
-            panel.values,
+            columns.positions,
+            rows.positions,
+            values,
             levels=levels,
             colors=inks,
             linewidths=0.5,
@@ -72,19 +101,19 @@ def _paint(figure: Figure, axes: Axes, view: View, panel: Panel) -> None:
 
 
 def _lay_out(axis: Axis, track: Track) -> None:
-    scales.lay_out(axis, track)
+    ticks.lay_out(axis, track)
     if track.axis is None or len(track) > _FEW_CELLS:
         return
-    places = scales.positions(track)
+    places = track.positions
     spread = np.log(places) if track.is_logarithmic else places
     if (np.diff(spread) > np.ptp(spread) / 15).all():  # or their labels would collide
-        axis.set_ticks(places, [name.split()[0] for name in wording.point_names(track)])
+        axis.set_ticks(places, [name.split()[0] for name in track.names])
         axis.set_minor_locator(ticker.NullLocator())
 
 
 def _edges(track: Track) -> FloatArray:
     """Each cell reaches halfway to its neighbours, on the scale that the axis has."""
-    places = scales.positions(track)
+    places = track.positions
     if len(places) == 1:
         half = 0.05 * abs(places[0]) or 0.5
         return np.array([places[0] - half, places[0] + half])
@@ -94,23 +123,26 @@ def _edges(track: Track) -> FloatArray:
     return np.exp(edges) if track.is_logarithmic else edges
 
 
-def _horizon_line(view: View) -> Line | None:
+def _boundary_lines(view: View) -> dict[str, Line]:
     columns, rows = view.tracks
-    upright = _line_across(view)
-    level = _line_across(replace(view, along=rows, across=columns))
+    upright = _lines_across(view)
+    turned = _lines_across(replace(view, along=rows, across=columns))
+    level = {name: (x, y) for name, (y, x) in turned.items()}
     # Along distance, each row has its crossing, out to the map's edge.
-    if level and (not upright or rows.axis == "distance"):
-        return level[::-1]
-    return upright
+    return upright | level if rows.axis == view.spec.model.geodesic else level | upright
 
 
-def _line_across(view: View) -> Line | None:
-    """Through each row, at the place where the row meets the horizon."""
-    columns, rows = view.tracks
-    places = scales.in_display_units(columns, crossings(view))
-    if np.isnan(places).all():
-        return None
+def _lines_across(view: View) -> dict[str, Line]:
+    """Through each row, at the place where the row meets the boundary."""
+    rows, lines = view.tracks[1], {}
     edges = _edges(rows)
-    if rows.is_continuous and len(rows) > _FEW_CELLS:
-        return np.pad(places, 1, mode="edge"), np.r_[edges[0], scales.positions(rows), edges[-1]]
-    return np.repeat(places, 2), np.repeat(edges, 2)[1:-1]
+    for boundary in boundaries(view):
+        places = boundary.crossings
+        if np.isnan(places).all():
+            continue
+        if rows.is_continuous and len(rows) > _FEW_CELLS:
+            line = np.pad(places, 1, mode="edge"), np.r_[edges[0], rows.positions, edges[-1]]
+        else:
+            line = np.repeat(places, 2), np.repeat(edges, 2)[1:-1]
+        lines[boundary.name] = line
+    return lines

@@ -15,25 +15,33 @@ GREY = "#444444"
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _WIDTH = 8.0  # inches, as are the other lengths here
+_FURTHER_COLUMN = 2.2
 _LEGEND_ROOM = 1.4
 _TITLE_COLUMNS = 72
 _SMALL_COLUMNS = 116
 
 
 def new_page(
-    panels: int, title: str, settings: Sequence[str], notes: Sequence[str], extra_height: float
+    grid: tuple[int, int],
+    title: str,
+    settings: Sequence[str],
+    notes: Sequence[str],
+    extra_height: float,
 ) -> Figure:
-    """Panels above one another, under the title and the settings, and over the notes."""
+    """Rows and columns of panels, under the title and the settings, and over the notes."""
+    rows, columns = grid
+    width = _WIDTH + _FURTHER_COLUMN * (columns - 1)
+    small_columns = int(_SMALL_COLUMNS * width / _WIDTH)
     heading = textwrap.wrap(drawable(title), _TITLE_COLUMNS, max_lines=2, placeholder=" …")
-    subheading = _packed([drawable(phrase) for phrase in settings])
-    footer = textwrap.wrap(" ".join(notes), _SMALL_COLUMNS)
+    subheading = _packed([drawable(phrase) for phrase in settings], small_columns)
+    footer = textwrap.wrap(drawable(" ".join(notes)), small_columns)
     title_height = 0.12 + 0.24 * len(heading)
     top = title_height + 0.17 * len(subheading) + 0.05
     bottom = 0.16 * len(footer) + (0.12 if footer else 0.03)
-    body = 2.4 + 1.8 * panels + extra_height
+    body = 2.4 + 1.8 * rows + extra_height
     height = top + body + bottom
 
-    figure = Figure(figsize=(_WIDTH, height), facecolor="white")
+    figure = Figure(figsize=(width, height), facecolor="white")
     figure.set_layout_engine("constrained", rect=(0.01, bottom / height, 0.98, body / height))
     texts: list[tuple[Sequence[str], float, dict[str, Any]]] = [
         (heading, height - 0.1, {"size": 12, "weight": "bold"}),
@@ -42,13 +50,13 @@ def new_page(
     ]
     for lines, level, style in texts:
         figure.text(0.02, level / height, "\n".join(lines), va="top", **style, **LITERAL)
-    figure.subplots(panels, sharex=True)
+    figure.subplots(rows, columns, sharex=True, sharey="row")
     return figure
 
 
 def reserve_right(figure: Figure, inches: float) -> None:
     """Keep a margin free of panels. A wide one widens the page rather than squeeze them."""
-    figure.set_figwidth(_WIDTH + max(inches - _LEGEND_ROOM, 0))
+    figure.set_figwidth(figure.get_figwidth() + max(inches - _LEGEND_ROOM, 0))
     engine = figure.get_layout_engine()
     assert isinstance(engine, ConstrainedLayoutEngine)
     left, bottom, width, height = engine.get()["rect"]
@@ -67,11 +75,11 @@ def drawable(text: str) -> str:
     return "".join(map(drawn, text))
 
 
-def _packed(phrases: Sequence[str]) -> list[str]:
+def _packed(phrases: Sequence[str], columns: int) -> list[str]:
     """Lines that break between phrases, never inside one."""
     lines: list[str] = []
     for phrase in phrases:
-        if lines and len(lines[-1]) + len(phrase) + 3 <= _SMALL_COLUMNS:
+        if lines and len(lines[-1]) + len(phrase) + 3 <= columns:
             lines[-1] += f",  {phrase}"
         else:
             lines.append(phrase)

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from sweep.plots.view import Track, View
 from sweep.store.layout import Layout
+from sweep.views.view import Track, View
 
-_MOST_CURVES = 24
+MOST_CURVES = 24
+MOST_COLUMNS = 4  # of panels, which take the place of curves where outputs are overlaid
+
 _SAMPLED_CURVES = 13  # where there are more than that
 _MOST_CURVE_POINTS = 4000
 _MOST_MAP_CELLS = 600  # along each side
@@ -16,12 +18,13 @@ _MOST_DECODED_POINTS = 2 * 10**9  # a chunk is read whole, even for one of its p
 _FEWEST_POINTS = 40
 
 
-def thinned(view: View, layout: Layout) -> View:
-    if view.is_map:
+def thinned(view: View, layout: Layout, is_overlaid: bool = False) -> View:
+    if view.is_map and view.across:
         along = across = _MOST_MAP_CELLS
     else:
         along = _MOST_CURVE_POINTS
-        across = _MOST_CURVES if view.shape[0] <= _MOST_CURVES else _SAMPLED_CURVES
+        across = MOST_CURVES if view.shape[0] <= MOST_CURVES else _SAMPLED_CURVES
+        across = MOST_COLUMNS if is_overlaid else across
     while True:
         thin = replace(
             view,

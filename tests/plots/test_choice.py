@@ -6,9 +6,9 @@ import pytest
 from sweep.campaign.planning.chunking import plan_layout
 from sweep.config.load import load_config
 from sweep.errors import InputError
+from sweep.plots.captions import other_choices
 from sweep.plots.choice import choose_view
 from sweep.plots.thinning import thinned
-from sweep.plots.wording import other_choices, point_names
 from sweep.store.layout import Layout
 from tests.plots.pictures import cases_spec, spec_of, spread
 from tests.support import ROOT
@@ -106,7 +106,7 @@ def test_a_plain_list_of_cases_has_no_second_axis(tmp_path):
     text = "ground,alpha,h [km],f [kHz],d [km]\nland,1,70,20,900\nsea,1,70,20,900\n"
     empty = dict.fromkeys(["sigma", "epsilon", "alpha", "height", "frequency", "distance"])
     spec = cases_spec(tmp_path, text, **empty)
-    assert point_names(choose_view(spec).along) == ["land", "sea"]
+    assert choose_view(spec).along.names == ["land", "sea"]
     with pytest.raises(InputError, match="no second axis"):
         choose_view(spec, by="case")
 
@@ -114,12 +114,12 @@ def test_a_plain_list_of_cases_has_no_second_axis(tmp_path):
 def test_cases_without_distinct_names_are_told_apart(tmp_path):
     text = "site,distance [km]\nRugby,900\nRugby,1200\n"
     view = choose_view(cases_spec(tmp_path, text, distance=None))
-    assert point_names(view.along) == ["0: 900 km", "1: 1200 km"]
+    assert view.along.names == ["0: 900 km", "1: 1200 km"]
 
 
 def test_close_values_get_the_digits_that_tell_them_apart():
     view = choose_view(spec_of(frequency=["100.001 kHz", "100.002 kHz", "30 MHz"]))
-    assert point_names(view.along) == ["100.001 kHz", "100.002 kHz", "30000 kHz"]
+    assert view.along.names == ["100.001 kHz", "100.002 kHz", "30000 kHz"]
 
 
 @pytest.mark.parametrize(

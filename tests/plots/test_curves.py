@@ -168,7 +168,7 @@ def test_a_gap_outside_the_methods_range_shows_and_is_explained(swept):
     (line,) = curves(figure.axes[0])
     assert list(np.isnan(line.get_ydata())) == list(line.get_xdata() > horizon_km(0.75, 70))
     assert figure.axes[0].get_xlim() == (500, 3000)
-    assert "flat method has values only before the horizon" in words(figure)
+    assert "method flat holds only before the horizon" in words(figure)
     with pytest.raises(InputError, match=r"nothing to draw.*only before the horizon.*--select"):
         plotted(store, select=["distance=2500km.."])
 
@@ -194,7 +194,7 @@ def test_variables_are_those_of_the_store_or_what_they_give(swept):
     store = swept(spec_of(rest))
     figure = plotted(store)
     assert [axes.get_ylabel() for axes in figure.axes] == ["Path amplitude |Fᵗ Fʳ| (dB)"]
-    assert "far end: σ = 5 S/m and ε₂ = 80" in words(figure)
+    assert "Receiver's conductivity σ = 5 S/m, Receiver's permittivity ε₂ = 80" in words(figure)
     path = sweep.cutback(**POINT_SI) * sweep.cutback(**POINT_SI | {"sigma": 5, "epsilon": 80})
     (line,) = curves(plotted(store, ["path_amplitude"]).axes[0])
     assert line.get_ydata() == pytest.approx([path.amplitude])

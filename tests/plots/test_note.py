@@ -8,7 +8,6 @@ import pytest
 from sweep.campaign.clusters.connection import Cluster, borrowing
 from sweep.figures import redraw as note
 from sweep.figures.catalogue import FIGURES
-from sweep.plots.wording import point_names
 from tests.plots.pictures import horizon_km
 
 KILOHERTZ = (20, 50, 100, 200, 500, 1000)
@@ -25,13 +24,11 @@ def figure(stores):
     """A figure's curves between two places in km or kHz, by the number in each one's name."""
 
     def read(number, start=0, stop=np.inf):
-        view, panel = note.read_figure(number, stores)
+        view, series = note.read_figure(number, stores)
         inside = (view.along.values >= start * 1e3) & (view.along.values < stop * 1e3)
-        keys = [
-            name.removeprefix("Model ").split()[0].strip(":") for name in point_names(view.across)
-        ]
+        keys = [name.removeprefix("Model ").split()[0].strip(":") for name in view.across.names]
         assert inside.any()
-        return dict(zip(map(int, keys), panel.values[:, inside], strict=True))
+        return dict(zip(map(int, keys), series.values[0][:, inside], strict=True))
 
     return read
 
@@ -65,16 +62,19 @@ def falls(curve):
 )
 def test_figures_have_the_notes_settings(stores, numbers, sigma, epsilon, alpha, height, method):
     for place, number in enumerate(numbers):
-        view, panel = note.read_figure(number, stores)
+        view, series = note.read_figure(number, stores)
         assert view.constants == {
             "sigma": sigma,
             "epsilon": epsilon,
             "alpha": alpha,
             "height": height,
         }
-        assert (view.spec.solver.method, view.spec.solver.polarization) == (method, "vertical")
+        assert (view.spec.options["method"], view.spec.options["polarization"]) == (
+            method,
+            "vertical",
+        )
         assert view.along.axis == ("distance" if number < 26 else "frequency")
-        assert panel.variable == ("amplitude" if place < len(numbers) / 2 else "phase")
+        assert series.variables == ("amplitude" if place < len(numbers) / 2 else "phase",)
 
 
 def test_the_three_models_are_the_notes(stores):
@@ -193,5 +193,5 @@ def test_a_close_up_cuts_off_no_maximum(stores):
     close_ups = {number: entry.limits for number, entry in FIGURES.items() if entry.limits}
     assert list(close_ups) == [9, 11, 13, 15, 17, 19, 21, 23, 27]
     for number, (low, high) in close_ups.items():
-        peaks = note.read_figure(number, stores)[1].values.max(axis=1)
+        peaks = note.read_figure(number, stores)[1].values[0].max(axis=1)
         assert ((low < peaks) & (peaks < high)).all(), number

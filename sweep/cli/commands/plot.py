@@ -35,22 +35,25 @@ def plot(
         list[str] | None,
         typer.Option(
             "--variable",
-            metavar="NAME",
-            help="A panel to draw, such as amplitude_db. Repeat it for more.",
-            show_default="amplitude and phase",
+            metavar="NAME[,NAME…]",
+            help="A panel to draw. Repeat it for more, or overlay outputs of one unit, as in "
+            "field_db,hop1_db.",
+            show_default="the model's main outputs",
         ),
     ] = None,
 ) -> None:
-    """Draw amplitude and phase as curves or as a heat map. What you leave unsaid is chosen."""
-    from sweep.plots import picture
+    """Draw a finished store as curves or as a heat map. Only the file must be named."""
+    from sweep.plots import captions, picture
     from sweep.plots.choice import choose_view
-    from sweep.plots.wording import other_choices
+    from sweep.plots.series import choose_variables
     from sweep.store.reader import Store
 
     picture.check_format(output)
     opened = Store.open(store)
     view = choose_view(opened.spec, x, y, by, select or ())
     picture.save(picture.plot(opened, view, variables or ()), output)
-    if held := other_choices(view):
+    if held := captions.other_choices(view):
         say(f"Held at {held}. Choose other values with --select.")
+    if not variables and (rest := captions.other_variables(view.spec, choose_variables(view, ()))):
+        say(f"Also stored: {', '.join(rest)}. Draw them with --variable.")
     show(str(output))

@@ -8,23 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 
 from sweep.core.arrays import FloatArray
-from sweep.core.formatting import display_unit
-from sweep.plots import wording
 from sweep.plots.page import LITERAL, drawable
-from sweep.plots.panels import Panel
-from sweep.plots.view import MOST_NAMED_TICKS, Track
+from sweep.plots.series import Series
+from sweep.views.defaults import MOST_NAMED_TICKS
+from sweep.views.view import Track
 
 _MOST_NAMED_ROWS = 24
 _LEVEL_COLUMNS = 70  # characters that fit under a panel without slanting
 _SLANTED_INCHES = 0.05  # the height that a slanted name takes for each character
-
-
-def in_display_units(track: Track, values: FloatArray) -> FloatArray:
-    return values / display_unit(track.axis or "")[1]
-
-
-def positions(track: Track) -> FloatArray:
-    return in_display_units(track, track.values)
 
 
 def lay_out(axis: Axis, track: Track) -> None:
@@ -39,16 +30,18 @@ def lay_out(axis: Axis, track: Track) -> None:
         axis.set_ticks(places, names, **style, **LITERAL)
     elif track.is_logarithmic:
         (axis.axes.set_xscale if is_level else axis.axes.set_yscale)("log")
-        _log_ticks(axis, positions(track))
+        _log_ticks(axis, track.positions)
     else:
         _linear_ticks(axis)
+        if track.declaration.type is int:
+            axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
 
 
-def value_ticks(axis: Axis, panel: Panel) -> None:
-    if panel.is_empty:
+def value_ticks(axis: Axis, series: Series) -> None:
+    if series.is_empty:
         axis.set_ticks([])
-    elif panel.is_logarithmic:
-        _log_ticks(axis, panel.values)
+    elif series.is_logarithmic:
+        _log_ticks(axis, series.values)
     else:
         _linear_ticks(axis)
 
@@ -81,7 +74,7 @@ def _log_ticks(axis: Axis, values: FloatArray) -> None:
 def _named_ticks(track: Track, most: int) -> tuple[list[int], list[str]]:
     """Every name if they fit; or else the numbers of a few rows."""
     if len(track) <= most:
-        return list(range(len(track))), [drawable(name) for name in wording.point_names(track)]
+        return list(range(len(track))), [drawable(name) for name in track.names]
     ticks = ticker.MaxNLocator(8, steps=[1, 2, 5, 10], integer=True).tick_values(0, len(track) - 1)
     places = [int(tick) for tick in ticks if 0 <= tick < len(track)]
     return places, [str(track.indices[place]) for place in places]
