@@ -15,10 +15,10 @@ from tornado.httpserver import HTTPServer
 from tornado.httputil import split_host_and_port
 from tornado.web import Application
 
-from sweep.dashboard.access import TOKEN_VARIABLE, Access, is_loopback
-from sweep.dashboard.catalogue import Catalogue
-from sweep.dashboard.routes import application
-from sweep.dashboard.shutdown import Farewell
+from sweep.dashboard.stores.catalogue import Catalogue
+from sweep.dashboard.web.access import TOKEN_VARIABLE, Access, is_loopback
+from sweep.dashboard.web.routes import application
+from sweep.dashboard.web.shutdown import ShutdownNotice
 from sweep.errors import InputError, SweepError
 from sweep.store.backends.location import Location, open_backend
 
@@ -59,8 +59,8 @@ def serve(
         on_loopback = is_loopback(address)
         token = (token or "").strip() or (None if on_loopback else secrets.token_urlsafe(24))
         names = frozenset(split_host_and_port(name.lower())[0] for name in (host, *allowed_hosts))
-        farewell = Farewell(catalogue.forget) if ends_with_run else None
-        app = application(catalogue, Access(token, on_loopback, names), prefix, farewell)
+        shutdown = ShutdownNotice(catalogue.forget) if ends_with_run else None
+        app = application(catalogue, Access(token, on_loopback, names), prefix, shutdown)
         if address in ("0.0.0.0", "::"):
             host = socket.gethostname()
         query = f"?token={quote(token, safe='')}" if token else ""
@@ -104,8 +104,8 @@ def _answering(app: Application, listener: socket.socket) -> Iterator[None]:
         listener.setblocking(False)
         server.add_socket(listener)
         await stop.wait()
-        if farewell := app.settings["farewell"]:
-            await farewell.bid()
+        if shutdown := app.settings["shutdown"]:
+            await shutdown.announce()
         server.stop()
         await server.close_all_connections()
 

@@ -46,7 +46,7 @@ def default_across(spec: Spec, varying: Sequence[Dimension]) -> Dimension | None
     """What gets a curve for each value: cases, groups and texts before numbers."""
     numeric = sorted(_declared_order(spec), key=lambda name: not spec.model.axes[name].logarithmic)
     named = [dimension.name for dimension in spec.dimensions if dimension.name not in numeric]
-    named = sorted(named[::-1], key=lambda name: name in spec.model.groups or name in spec.axes)
+    named = sorted(named, key=lambda name: name not in (*spec.model.groups, *spec.axes))[::-1]
     return next(iter(_in_order(varying, [*named, *numeric])), None)
 
 

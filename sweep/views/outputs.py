@@ -17,7 +17,7 @@ def source_of(spec: Spec, variable: str) -> str | None:
 
 
 def as_drawn(spec: Spec, variable: str, stored: NDArray[Any]) -> tuple[FloatArray, list[str]]:
-    """`variable` from the values of its source, with NaN for a gap; and notes on what underflows."""
+    """`variable` from the values of its source, with NaN for a gap; and notes on underflow."""
     model, source = spec.model, source_of(spec, variable)
     assert source
     kinds = model.outputs[source].kind, model.outputs[variable].kind

@@ -150,7 +150,7 @@ class View:
         """The swept axes that have one value all over the picture."""
         return {axis: v.item(0) for axis, v in self.mesh.items() if (v == v.item(0)).all()}
 
-    def arranged(self, block: NDArray[np.floating]) -> FloatArray:
+    def arranged(self, block: NDArray[Any]) -> FloatArray:
         """What the store gives for `indices`, as rows and columns."""
         position = list(self.spec.sizes).index(self.along.dimension.name)
         return np.moveaxis(block, position, -1).reshape(self.shape).astype(np.float64)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import sweep
-from sweep.dashboard import curves, slices
+from sweep.dashboard.page import curves
+from sweep.dashboard.stores import slices
 from sweep.store.reader import Store
 from tests.dashboard.visits import part, served
 from tests.sweeps import AXES, small_config

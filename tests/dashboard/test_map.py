@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep.core.spec import Dimension
-from sweep.dashboard.progress_map import cell_failures, coverage
-from sweep.dashboard.watch import Contents
+from sweep.dashboard.page.progress_map import cell_failures, progress_map
+from sweep.dashboard.stores.watch import Contents
 from sweep.store.backends.folder import FolderBackend
 from sweep.store.bookkeeping.ledger import DONE, FAILED, PENDING
 from sweep.store.bookkeeping.record import Record
@@ -46,11 +46,11 @@ def test_cells_count_their_points(
         owner[layout.block_region(block)] = block
     owner = owner[np.ix_(*map(np.argsort, axes.values()))].transpose(order)
     query = {"y": NAMES[order[0]], "x": NAMES[order[1]]}
-    rows, columns = (list(pairwise(contents.axes[query[key]].cells.edges)) for key in "yx")
+    rows, columns = (list(pairwise(contents.dimensions[query[key]].cells.edges)) for key in "yx")
     cells = [owner[slice(*row), slice(*column)] for row in rows for column in columns]
     assert sum(cell.size for cell in cells) == owner.size
 
-    found = coverage(contents, states, query)
+    found = progress_map(contents, states, query)
 
     shares = np.array([(states[cell] == DONE).mean() for cell in cells])
     percent = np.array(found["done"])
@@ -71,17 +71,17 @@ def test_its_size_does_not_depend_on_the_chunk_count(tmp_path):
     for chunk_shape in ((100, 10), (5, 2)):
         contents = opened(tmp_path, axes, chunk_shape, (1, 1))
         states = np.full(contents.store.layout.block_count, DONE)
-        sizes.add(len(json.dumps(coverage(contents, states, {}))))
+        sizes.add(len(json.dumps(progress_map(contents, states, {}))))
     assert len(states) == 100_000
     assert len(sizes) == 1
 
 
 def test_cells_are_named_in_display_units_and_rising_order(tmp_path):
     contents = opened(tmp_path, {"distance": 1e3 * np.arange(96.0, 0, -1)}, (7,), (1,))
-    described = contents.axes["distance"].description
-    assert described["label"] == "Distance (km)"
+    described = contents.dimensions["distance"].description
+    assert described["label"] == "Distance d (km)"
     assert described["cells"][::47] == ["1 to 2 km", "95 to 96 km"]
     only_first_block = np.array([DONE] + [PENDING] * 13)  # 96 km down to 90 km
-    found = coverage(contents, only_first_block, {"x": "gone", "y": "distance"})
+    found = progress_map(contents, only_first_block, {"x": "gone", "y": "distance"})
     assert (found["x"], found["y"]) == ("distance", None)
     assert found["done"] == [0] * 44 + [50, 100, 100, 100]

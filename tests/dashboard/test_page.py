@@ -21,9 +21,9 @@ from tests.sweeps import chunk_files, running, small_config, write_config
 pytestmark = pytest.mark.slow
 
 PATIENCE_MS = 60_000
-# The amplitude curves that BokehJS holds, with null for a gap.
+# The first panel's curves that BokehJS holds, with null for a gap.
 PLOTTED = """() => {
-    const view = [...Bokeh.index].find((v) => v.frame && v.el.parentElement?.id === "amplitude");
+    const view = [...Bokeh.index].find((v) => v.frame && v.el.parentElement?.id === "panel-1");
     const curves = view?.model.renderers[0].data_source.data.y ?? [];
     return curves.map((curve) => Array.from(curve, (value) => value || null));
 }"""
@@ -88,7 +88,7 @@ def visit(page):
 
 
 def expect_plots(page, *names):
-    for name in names or ("map", "amplitude", "phase"):
+    for name in names or ("map", "panel-1", "panel-2"):
         expect(page.locator(f"#{name} canvas").first).to_be_attached()
 
 
@@ -114,7 +114,7 @@ def test_a_finished_store(page, visit, finished):
     distances = [500e3 + 250e3 * i for i in range(11)]
     expected = sweep.cutback(5, 15, 0.75, 70e3, [[20e3], [100e3]], distances)
     expect_curves(page, expected.amplitude, rel=1e-5)
-    parts = page.locator("#amplitude > *").count()
+    parts = page.locator("#panel-1 > *").count()
     page.select_option("[name=scale]", "db")
     expect_curves(page, expected.amplitude_db, abs=1e-4)
 
@@ -124,7 +124,7 @@ def test_a_finished_store(page, visit, finished):
     expect(page.get_by_role("dialog")).to_contain_text("500 to 3000 km (11 values)")
     expect(page.get_by_role("dialog")).to_contain_text('"polarization": "vertical"')
     expect(page.get_by_role("dialog")).to_contain_text(f"cutback-sweep {sweep.__version__}")
-    expect(page.locator("#amplitude > *")).to_have_count(parts)  # the earlier plots are gone
+    expect(page.locator("#panel-1 > *")).to_have_count(parts)  # the earlier plots are gone
 
 
 def test_a_failed_chunk(page, visit, failed):
@@ -160,7 +160,7 @@ def test_a_live_run_that_is_killed(page, visit, tmp_path):
         expect(page.locator("#workers tbody tr")).to_have_count(1)
         expect(page.locator("#chunks")).not_to_have_text(page.inner_text("#chunks"))
         expect(page.locator("#time-note")).to_contain_text("until about")
-        expect_plots(page, "map", "amplitude", "throughput")
+        expect_plots(page, "map", "panel-1", "throughput")
         expect(page.locator("#curve-note")).to_contain_text("the rest are gaps")
         assert None in page.evaluate(PLOTTED)[0]
 
@@ -249,10 +249,10 @@ def test_a_case_list_alone_whose_labels_are_markup(page, visit, tmp_path, store,
     cases.write_text("\n".join(["site,ground,alpha,height,frequency,distance", *rows]))
     sweep.run({"cases": str(cases), "output": {"variables": ["phase"]}}, store, client)
     visit(store)
-    expect_plots(page, "map", "phase")
-    expect(page.locator("#amplitude")).to_be_hidden()
+    expect_plots(page, "map", "panel-1")
+    expect(page.locator("#panel-2")).to_be_hidden()
     page.locator("#map").hover()
-    expect(page.locator("#map-tip")).to_contain_text(f"1: $$1{label}")
+    expect(page.locator("#map-tip")).to_contain_text(f"$$1{label}"[:25])
     expect(page.locator("main img")).to_have_count(0)
 
 

@@ -9,7 +9,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import sweep
-from sweep.dashboard import inspection
+from sweep.dashboard.stores import inspection
 from tests.dashboard.visits import fetch, fetch_json, part, served, status_once
 from tests.support import sweep_command, wait_until
 from tests.sweeps import chunk_files, flip_bit, small_config, snapshot

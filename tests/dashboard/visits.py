@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from sweep.dashboard.catalogue import Catalogue
 from sweep.dashboard.server import serve
+from sweep.dashboard.stores.catalogue import Catalogue
 from tests.support import SWEEP, wait_until
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from sweep.cli.console import say, show
-from sweep.dashboard.access import TOKEN_VARIABLE
+from sweep.dashboard.web.access import TOKEN_VARIABLE
 
 _PROXY = "Behind a proxy"
 
@@ -47,8 +47,8 @@ def dashboard(
 ) -> None:
     """Serve a web page that shows how sweeps are doing, during a run or after it."""
     from sweep.core.formatting import counted
-    from sweep.dashboard.catalogue import Catalogue
     from sweep.dashboard.server import serve
+    from sweep.dashboard.stores.catalogue import Catalogue
 
     catalogue = Catalogue.of(stores)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

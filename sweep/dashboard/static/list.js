@@ -1,16 +1,18 @@
 // Several stores in one list.
 
-import { byId, el, fill, muted } from "./dom.js";
-import { bytes, count, counted, duration, large, percent, storeName } from "./format.js";
-import { showInTab } from "./tab.js";
-import { badge, bar, stateName } from "./widgets.js";
+import { byId, el, fill, muted } from "./lib/dom.js";
+import { bytes, count, counted, duration, large, percent, storeName } from "./lib/format.js";
+import { showInTab } from "./lib/theme.js";
+import { badge, bar, stateName } from "./lib/widgets.js";
 
 const ORDER = ["running", "failed", "interrupted", "unreadable", "slow", "checking", "complete"];
 
 function progress({ state, status }) {
   if (!status.chunks_total) return el("p", { className: "muted" }, status.message);
   const isTimed = state === "running" && status.seconds_left;
-  const failed = status.chunks_failed ? `, ${count(status.chunks_failed)} failed` : "";
+  const failed =
+    (status.chunks_failed ? `, ${count(status.chunks_failed)} failed` : "") +
+    (status.points_failed ? `; ${counted(status.points_failed, "failed point")}` : "");
   const split = (...parts) => el("div", { className: "split" }, ...parts);
   return el(
     "div",

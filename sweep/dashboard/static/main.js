@@ -1,11 +1,11 @@
 // Chooses between the list and one store's page, and keeps it fresh.
 
-import { ask, keepRefreshing, onEnding } from "./api.js";
-import { showContact, showEnded, showNoContact } from "./contact.js";
-import { byId } from "./dom.js";
+import { showContact, showEnded, showNoContact } from "./cards/notices.js";
+import { ask, keepRefreshing, onEnding } from "./lib/api.js";
+import { byId } from "./lib/dom.js";
+import { startTheme } from "./lib/theme.js";
 import { showList } from "./list.js";
 import { StorePage } from "./store.js";
-import { startTheme } from "./theme.js";
 
 const address = new URL(location.href);
 let page;

@@ -1,15 +1,14 @@
 // One store's page: hands each refresh to its parts.
 
-import { showAbout } from "./about.js";
-import { ask } from "./api.js";
-import { showAttempts } from "./attempts.js";
-import { Curves } from "./curves.js";
-import { byId } from "./dom.js";
-import { Failures } from "./failures.js";
-import { ParameterMap } from "./map.js";
-import { showNotice } from "./notice.js";
-import { showSummary } from "./summary.js";
-import { showThroughput } from "./throughput.js";
+import { showAbout } from "./cards/about.js";
+import { Curves } from "./cards/curves.js";
+import { Failures } from "./cards/failures.js";
+import { ParameterMap } from "./cards/map.js";
+import { showNotice } from "./cards/notices.js";
+import { showAttempts, showSummary } from "./cards/summary.js";
+import { showThroughput } from "./cards/throughput.js";
+import { ask } from "./lib/api.js";
+import { byId } from "./lib/dom.js";
 
 const SILENT_SECONDS = 8; // four missed heartbeats
 

@@ -1,0 +1,1 @@
+"""The JSON behind each card of a store's page."""
