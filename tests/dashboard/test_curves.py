@@ -8,7 +8,9 @@ from sweep.dashboard.page import curves
 from sweep.dashboard.stores import slices
 from sweep.store.reader import Store
 from tests.dashboard.visits import part, served
+from tests.plots.pictures import horizon_km
 from tests.sweeps import AXES, small_config
+from tests.views.stores import FORMULAS, TIMES, made_up, made_up_sample
 
 pytestmark = pytest.mark.slow
 
@@ -80,3 +82,40 @@ def test_grounds_shards_paths_and_a_method_out_of_range(store, client):
     shown = np.array(found["variables"]["path_amplitude_db"], float)
     np.testing.assert_allclose(shown, expected, rtol=1e-5)
     assert found["undefined"] == np.isnan(expected).sum() > 0
+    assert "method flat holds only before the horizon" in found["notes"][0]
+
+
+def test_each_curve_has_its_horizon_and_amplitudes_turn_into_decibels(finished):
+    with served(finished) as url:
+        found = part(url, "curves", by="height", scale="db")
+    (mark,) = found["panels"][0]["marks"]
+    assert mark["places"] == pytest.approx([horizon_km(0.75, 70), horizon_km(0.75, 90)], rel=1e-5)
+    expected = sweep.cutback(0.001, 15, 0.75, [[70e3], [90e3]], 100e3, DISTANCES).amplitude_db
+    np.testing.assert_allclose(found["variables"]["amplitude_db"], expected, rtol=1e-5)
+
+
+def test_every_output_of_a_function_can_be_shown(store):
+    made_up(store, FORMULAS, kind=["none", "elm"], turns=[3, 1], time=TIMES)
+    with served(store) as url:
+        levels = part(url, "curves")
+        found = {key: part(url, "curves", of=key) for key, _ in levels["subjects"]}
+        by_text = part(url, "curves", of="offset", x="kind", by="turns", **{"at.time": 4})
+    assert (levels["x"], levels["by"], levels["outputNames"]) == ("time", "kind", ["total", "weak"])
+    assert [panel["floor"] for panel in levels["panels"]] == [10, 10]
+    assert set(found) == {*FORMULAS, levels["of"]}
+    assert found["growth"]["panels"][0]["isLog"]
+    assert found["error"]["undefined"] == 4
+    wraps = found["angle"]["panels"][0]["lines"][0]["wraps"]
+    assert wraps == list(np.searchsorted(3 * TIMES, np.pi * np.arange(1, 10, 2)))
+    assert by_text["variables"]["offset"] == [[0, -1], [2, 1]]
+
+
+def test_a_sample_is_placed_by_a_column_and_not_joined(store):
+    axes = made_up_sample(store).spec.axes
+    with served(store) as url:
+        found = part(url, "curves", x="time")
+    order = np.argsort(axes["time"])
+    assert not found["along"]["isJoined"]
+    assert found["positions"] == list(axes["time"][order])
+    expected = (axes["turns"] * axes["time"] - 4)[order]
+    np.testing.assert_allclose(found["variables"]["offset"][0], expected, rtol=1e-5)

@@ -7,6 +7,7 @@ import signal
 import time
 from urllib.parse import urlsplit
 
+import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -17,6 +18,7 @@ from tests.dashboard.conftest import MARKUP
 from tests.dashboard.visits import fetch, printed_address, served
 from tests.support import ROOT, require, sweep_command
 from tests.sweeps import chunk_files, running, small_config, write_config
+from tests.views import stores
 
 pytestmark = pytest.mark.slow
 
@@ -25,7 +27,7 @@ PATIENCE_MS = 60_000
 PLOTTED = """() => {
     const view = [...Bokeh.index].find((v) => v.frame && v.el.parentElement?.id === "panel-1");
     const curves = view?.model.renderers[0].data_source.data.y ?? [];
-    return curves.map((curve) => Array.from(curve, (value) => value || null));
+    return curves.map((curve) => Array.from(curve, (value) => (Number.isNaN(value) ? null : value)));
 }"""
 # Resolves once the answer to the page's next refresh has come, and keeps it until `deliver()`.
 HOLD_A_REFRESH = """() => new Promise((held) => {
@@ -253,6 +255,25 @@ def test_a_case_list_alone_whose_labels_are_markup(page, visit, tmp_path, store,
     expect(page.locator("#panel-2")).to_be_hidden()
     page.locator("#map").hover()
     expect(page.locator("#map-tip")).to_contain_text(f"$$1{label}"[:25])
+    expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_function_with_overlaid_levels_a_wrapped_phase_and_markup(page, visit, store):
+    stores.made_up(
+        store, stores.FORMULAS, kind=["<img src=x>", "elm"], turns=[3], time=stores.TIMES
+    )
+    visit(store)
+    expect_plots(page)
+    expect(page.locator("#curve-legend")).to_have_text("totalweak")
+    expect_curves(page, np.array([61 - stores.TIMES, 45 - 30 * stores.TIMES]))
+    page.select_option("[name=of]", "angle")
+    expect(page.locator("#curve-legend")).to_contain_text(f"{stores.MARKUP}<img src=x>elm")
+    angles = np.angle(np.exp(3j * stores.TIMES))
+    wraps = np.searchsorted(3 * stores.TIMES, np.pi * np.arange(1, 10, 2))
+    expect_curves(page, np.array([np.insert(angles.astype(object), wraps, None)] * 2), abs=1e-5)
+    expect(page.locator("#panel-2")).to_be_hidden()
+    page.locator("#panel-1").hover()
+    expect(page.locator("#curve-tip")).to_contain_text(f"Time {stores.MARKUP} ($s$)")
     expect(page.locator("main img")).to_have_count(0)
 
 

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sweep
-from sweep.core.spec import Dimension, OutputSettings
+from sweep.core.spec import Dimension, OutputSettings, Spec
 from sweep.errors import InputError
+from sweep.models.cutback.reduced import MODEL as REDUCED
 from sweep.plots import picture
 from sweep.plots.choice import choose_view
 from tests.plots.pictures import (
@@ -22,7 +23,6 @@ from tests.plots.pictures import (
     spread,
     words,
 )
-from tests.sweeps import cutback_spec
 
 DISTANCES = spread("3000 km", "500 km", 51)
 SHUFFLED = {
@@ -217,9 +217,8 @@ def test_a_reduced_table_is_drawn_against_x_with_the_horizon_at_zero(swept):
         "arg_q": np.array([-2, -0.8]),
     }
     dimensions = tuple(Dimension(name, {name: values}) for name, values in axes.items())
-    figure = plotted(
-        swept(cutback_spec(dimensions, output=OutputSettings(("amplitude_db", "phase"))))
-    )
+    output = OutputSettings(("amplitude_db", "phase"))
+    figure = plotted(swept(Spec(dimensions, REDUCED, REDUCED.default_options, output)))
     expected = 20 * np.log10(abs(sweep.fock(axes["x"], np.exp(1 - 0.8j))))
     assert curves(figure.axes[0])[1].get_ydata() == pytest.approx(expected)
     assert horizon_marks(figure.axes[0])[0].get_xdata()[0] == pytest.approx(0, abs=1e-9)
