@@ -89,7 +89,7 @@ def test_overwriting_and_deleting_are_followed(copied, client):
         sweep.run(other, copied, client, overwrite=True)
         status_once(url, state="complete", points_total=48)
         assert part(url)["edition"] != edition
-        assert part(url, "curves")["positions"] == [600, 700]
+        assert part(url, "curves", x="distance")["positions"] == [600, 700]
         shutil.rmtree(copied)
         assert "no sweep store" in status_once(url, state="failed")["message"]
         assert "no sweep store" in part(url, "map")["error"]

@@ -32,17 +32,17 @@ def test_a_function_is_drawn_along_its_longest_axis_and_its_words_stay_words(gri
         f"Offset {MARKUP} (m)",
     )
     assert legend(figure) == KINDS
-    assert "turns = 2" in words(figure)
-    assert curves(axes)[1].get_ydata() == pytest.approx(2 * TIMES - 2)
+    assert "turns = 1" in words(figure)
+    assert curves(axes)[1].get_ydata() == pytest.approx(TIMES - 2)
     assert plotted(grid, ["offset"], y="kind").axes[1].get_ylabel() == axes.get_ylabel()
 
 
 def test_text_and_whole_numbers_can_run_along(grid):
     (axes,) = plotted(grid, ["offset"], x="kind", by="turns").axes
     assert [tick.get_text() for tick in axes.get_xticklabels()] == KINDS
-    assert (curves(axes)[0].get_linestyle(), list(curves(axes)[0].get_ydata())) == ("None", [6, 3])
+    assert (curves(axes)[0].get_linestyle(), list(curves(axes)[0].get_ydata())) == ("None", [2, -1])
     (axes,) = plotted(grid, ["offset"], x="turns").axes
-    assert list(curves(axes)[1].get_ydata()) == [3, 8, 13]
+    assert list(curves(axes)[1].get_ydata()) == [-1, 0, 1]
     assert all(tick == round(tick) for tick in axes.get_xticks())
 
 
