@@ -45,7 +45,8 @@ class _Line(NamedTuple):
 def draw_curves(figure: Figure, view: View, rows: Sequence[Series], curves: CurveSet) -> None:
     grid = np.reshape(np.array(figure.axes, object), (len(rows), -1))
     is_overlaid = any(len(series.variables) > 1 for series in rows)
-    found, legends = boundaries(view), []
+    found = boundaries(view)
+    legends: list[float] = []
     for panels, series in zip(grid, rows, strict=True):
         marks: dict[str, Style] = {}
         columns, entries = (_by_output if is_overlaid else _by_curve)(view, series, curves)

@@ -87,7 +87,7 @@ def _paint_cells(axes: Axes, columns: Track, rows: Track, series: Series) -> Non
     levels = _add_colour_bar(axes, mesh, series)
     is_fine = all(track.is_continuous and len(track) > _FEW_CELLS for track in (columns, rows))
     if levels and is_fine and series.kinds != ["wrapped_phase"]:
-        inks = ["#333333" if np.asarray(mesh.norm(level)) > 0.5 else "white" for level in levels]
+        inks = np.where(np.asarray(mesh.norm(np.array(levels))) > 0.5, "#333333", "white").tolist()
         contours = axes.contour(
             columns.positions,
             rows.positions,

@@ -91,7 +91,7 @@ def default_outputs(spec: Spec, curves: int | None) -> list[tuple[str, ...]]:
         first = min(stored, key=lambda name: outputs[name].term not in usual)
         plain = [] if outputs[first].term else [name for name in stored if not outputs[name].term]
         names = dict.fromkeys(plain or term_outputs(spec, first))
-    return [(name,) for name in names][:_MOST_OUTPUTS]
+    return [(name,) for name in list(names)[:_MOST_OUTPUTS]]
 
 
 def stored_levels(spec: Spec) -> tuple[str, ...]:
