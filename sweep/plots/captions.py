@@ -72,10 +72,8 @@ def _options(spec: Spec) -> list[str]:
             continue
         title = labels.title(spec, name)
         title = title[0].lower() + title[1:]
+        words = [title, labels.value_name(option, value)]
         if option.type is str:
-            phrases.append(f"{value} {title}")
-        elif name in spec.model.axes and option.type is float:
-            phrases.append(labels.equation(spec, name, value))
-        else:
-            phrases.append(f"{title} {labels.value_name(option, value)}")
+            words.reverse()
+        phrases.append((" = " if option.type is float else " ").join(words))
     return phrases

@@ -57,7 +57,8 @@ def _split(view: View, column: str) -> CurveSet:
         others = (v[rows] for axis, v in dimension.coordinates.items() if axis != along.axis)
         return all((values == values[0]).all() for values in others)
 
-    is_joined = along.axis in dimension.coordinates and all(map(differs_only_along, curves))
+    is_joined = along.axis in dimension.coordinates and len(curves) < len(along)
+    is_joined = is_joined and all(map(differs_only_along, curves))
     return CurveSet(labels.title(spec, column), curves, is_joined, numbers is not None)
 
 

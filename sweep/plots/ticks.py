@@ -34,7 +34,8 @@ def lay_out(axis: Axis, track: Track) -> None:
     else:
         _linear_ticks(axis)
         if track.declaration.type is int:
-            axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
+            whole = ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+            axis.set_major_locator(whole)
 
 
 def value_ticks(axis: Axis, series: Series) -> None:

@@ -27,7 +27,7 @@ PATIENCE_MS = 60_000
 PLOTTED = """() => {
     const view = [...Bokeh.index].find((v) => v.frame && v.el.parentElement?.id === "panel-1");
     const curves = view?.model.renderers[0].data_source.data.y ?? [];
-    return curves.map((curve) => Array.from(curve, (value) => (Number.isNaN(value) ? null : value)));
+    return curves.map((curve) => Array.from(curve, (y) => (Number.isNaN(y) ? null : y)));
 }"""
 # Resolves once the answer to the page's next refresh has come, and keeps it until `deliver()`.
 HOLD_A_REFRESH = """() => new Promise((held) => {

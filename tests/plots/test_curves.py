@@ -194,7 +194,7 @@ def test_variables_are_those_of_the_store_or_what_they_give(swept):
     store = swept(spec_of(rest))
     figure = plotted(store)
     assert [axes.get_ylabel() for axes in figure.axes] == ["Path amplitude |Fᵗ Fʳ| (dB)"]
-    assert "Receiver's conductivity σ = 5 S/m, Receiver's permittivity ε₂ = 80" in words(figure)
+    assert "receiver's conductivity σ = 5 S/m, receiver's permittivity ε₂ = 80" in words(figure)
     path = sweep.cutback(**POINT_SI) * sweep.cutback(**POINT_SI | {"sigma": 5, "epsilon": 80})
     (line,) = curves(plotted(store, ["path_amplitude"]).axes[0])
     assert line.get_ydata() == pytest.approx([path.amplitude])
