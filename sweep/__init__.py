@@ -1,4 +1,4 @@
-"""The antenna cut-back factor of NBS Technical Note 330, at a point or over a grid.
+"""LF field strength, the cut-back factor and your own solvers, at a point or over a grid.
 
 The names in `__all__` are the whole public interface; the subpackages are internal.
 """
@@ -10,10 +10,12 @@ from sweep._version import __version__
 from sweep.errors import InputError, SweepError
 
 if TYPE_CHECKING:
-    from sweep.campaign.api import run
+    from sweep.api.lazy import lazy
+    from sweep.api.run import run
     from sweep.core.quantities import Axis, Output
     from sweep.lookup.api import Lookup
     from sweep.models.cutback.api import cutback, cutback_grid, fock
+    from sweep.models.field.api import field
     from sweep.models.functions.decorator import model
     from sweep.store.dataset import open_store
 
@@ -26,7 +28,9 @@ __all__ = [
     "__version__",
     "cutback",
     "cutback_grid",
+    "field",
     "fock",
+    "lazy",
     "model",
     "open_store",
     "run",
@@ -40,9 +44,11 @@ _HOMES = {
     "Lookup": "sweep.lookup.api",
     "cutback": "sweep.models.cutback.api",
     "cutback_grid": "sweep.models.cutback.api",
+    "field": "sweep.models.field.api",
+    "lazy": "sweep.api.lazy",
     "fock": "sweep.models.cutback.api",
     "open_store": "sweep.store.dataset",
-    "run": "sweep.campaign.api",
+    "run": "sweep.api.run",
 }
 
 

@@ -1,8 +1,5 @@
 """Every error that users see. A message names the thing, the cause and the remedy."""
 
-import json
-from importlib import metadata
-
 
 class SweepError(Exception):
     """The work failed, or a store is locked, incomplete or damaged."""
@@ -60,6 +57,9 @@ class UnderflowWarning(UserWarning):
 
 def _install_command(extra: str) -> str:
     """The project is not on PyPI, so name the path or URL that it was installed from."""
+    import json
+    from importlib import metadata  # slow to import
+
     try:
         origin = json.loads(
             metadata.distribution("cutback-sweep").read_text("direct_url.json") or ""

@@ -1,62 +1,134 @@
-"""Stored values against fresh ones, by other roads than wrote them.
+"""Recomputes a sample of a store's points.
 
-The values are read by zarr-python, as users' programs read them, and recomputed on the scattered
-path. That finds what no checksum can: a wrong value that was written faithfully.
+The values are read by zarr-python, as users' programs read them, and computed point by point. That
+finds what no checksum can: a wrong value that was written faithfully.
 """
 
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import zarr
 from numpy.typing import NDArray
 
-from sweep.campaign.values import DECIBELS_PER_NEPER, point_values
-from sweep.core.arrays import FloatArray
-from sweep.store.layout import Position
+from sweep.core.quantities import Output
+from sweep.core.solver import Limits
+from sweep.core.spec import Spec
+from sweep.errors import CallError
 from sweep.store.reader import Store
 
 _MOST_CHUNKS = 64
 _POINTS_PER_CHUNK = 64
-# Two ways of computing, and for a path two terminals, each good to 1e-9.
-_ACCURACY = 4e-9
+_MOST_SECONDS = 30
+_QUICK_SECONDS = 0.05
+
+_Arrays = Mapping[str, NDArray[Any]]
 
 
-def recompute_sample(store: Store, blocks: Sequence[int]) -> tuple[int, list[tuple[int, str]]]:
-    """The number of points compared, and each block that differs, with how."""
-    random = np.random.default_rng()
-    chosen = random.choice(blocks, min(len(blocks), _MOST_CHUNKS), replace=False).tolist()
-    mismatches = []
-    for block in chosen:
-        chunks = [chunk for _, chunk in store.layout.chunks_in(block)]
-        if problem := _mismatch(store, chunks[random.integers(len(chunks))], random):
-            mismatches.append((block, f"{store.layout.block_name(block)}: {problem}"))
-    return len(chosen) * _POINTS_PER_CHUNK, mismatches
+@dataclass
+class SpotCheck:
+    points: int = 0
+    mismatches: list[tuple[int, str]] = field(default_factory=list)  # a block, and how it differs
+    remark: str = ""  # why the check was cut short
 
 
-def _mismatch(store: Store, chunk: Position, random: np.random.Generator) -> str:
-    region = store.layout.chunk_region(chunk)
-    inside = tuple(random.integers(s.stop - s.start, size=_POINTS_PER_CHUNK) for s in region)
-    points = {
-        axis: values[span][index]
-        for dimension, span, index in zip(store.spec.dimensions, region, inside, strict=True)
-        for axis, values in dimension.coordinates.items()
-    }
-    for variable, fresh in point_values(store.spec, points).items():
-        array = zarr.open_array(store.backend.zarr_store(), path=variable, mode="r", zarr_format=3)
-        stored = np.asarray(array[region])[inside]
-        wrong = np.flatnonzero(~_agree(variable, stored, fresh))
-        if len(wrong):
-            i = wrong[0]
-            return f"{variable} is {stored[i]:.12g} where the solver gives {fresh[i]:.12g}"
+class _CutShortError(Exception):
+    pass
+
+
+def spot_check(store: Store, spec: Spec, blocks: Sequence[int]) -> SpotCheck:
+    """`spec` is the store's, with a solver."""
+    random, found, layout = np.random.default_rng(), SpotCheck(), store.layout
+    deadline = time.monotonic() + _MOST_SECONDS
+
+    def interrupt() -> None:
+        if time.monotonic() > deadline:
+            raise _CutShortError(f"The sample was cut short after {_MOST_SECONDS} s.")
+
+    count = 1 if spec.model.origin == "function" else _POINTS_PER_CHUNK
+    try:
+        for block in random.choice(blocks, min(len(blocks), _MOST_CHUNKS), replace=False).tolist():
+            interrupt()
+            chunks = [chunk for _, chunk in layout.chunks_in(block)]
+            region = layout.chunk_region(chunks[random.integers(len(chunks))])
+            points, stored = _stored_sample(store, block, region, count, random)
+            if not (size := len(next(iter(stored.values())))):
+                continue
+            started = time.monotonic()
+            if problem := _mismatch(spec, points, stored, Limits(interrupt=interrupt)):
+                found.mismatches.append((block, f"{layout.block_name(block)}: {problem}"))
+            found.points += size
+            if time.monotonic() - started < _QUICK_SECONDS:
+                count = min(4 * count, _POINTS_PER_CHUNK)
+    except _CutShortError as reason:
+        found.remark = str(reason)
+    return found
+
+
+def _stored_sample(
+    store: Store, block: int, region: tuple[slice, ...], count: int, random: np.random.Generator
+) -> tuple[_Arrays, _Arrays]:
+    """Points of a region and their values, without those at which the function had failed."""
+    shape = [span.stop - span.start for span in region]
+    size = int(np.prod(shape))
+    inside = np.unravel_index(random.choice(size, min(count, size), replace=False), shape)
+    stored = {}
+    for name in store.spec.output.variables:
+        array = zarr.open_array(store.backend.zarr_store(), path=name, mode="r", zarr_format=3)
+        stored[name] = np.asarray(array[region])[inside]
+    kept = np.ones(len(inside[0]), bool)
+    if store.ledger.failed_points[block]:
+        kept = ~np.all([np.isnan(values) for values in stored.values()], axis=0)
+    points = store.spec.points_at(
+        [(i + s.start)[kept] for i, s in zip(inside, region, strict=True)]
+    )
+    return points, {name: values[kept] for name, values in stored.items()}
+
+
+def _mismatch(spec: Spec, points: _Arrays, stored: _Arrays, limits: Limits) -> str:
+    solver, inputs = spec.require_solver(), spec.inputs(points)
+
+    def recompute() -> _Arrays:
+        if spec.model.origin != "function":
+            return spec.evaluate_points(points)
+        options = {**spec.options, "on_error": "fail"}
+        try:
+            return solver.evaluate_within(inputs, options, list(stored), limits).values
+        except CallError as error:
+            raise _CutShortError(f"The sample was cut short: {error}") from None
+
+    def agreement(expected: _Arrays, fresh: _Arrays) -> _Arrays:
+        return {n: _agree(spec.model.outputs[n], expected[n], fresh[n]) for n in expected}
+
+    fresh = None
+    agreed: _Arrays | None = solver.agreement(inputs, spec.options, stored)
+    if agreed is None:
+        agreed = agreement(stored, fresh := recompute())
+    for name, is_right in agreed.items():
+        if is_right.all():
+            continue
+        again = recompute()
+        if fresh and not agreement(fresh, again)[name].all():
+            raise _CutShortError(
+                f"{name} differs from one call to the next, so no sample can check it. For a random "
+                "function, declare sweep.Output(unit, tolerance=None)."
+            )
+        i = np.argmin(is_right)
+        return f"{name} is {stored[name][i]:.12g} where the solver gives {again[name][i]:.12g}"
     return ""
 
 
-def _agree(variable: str, stored: NDArray[Any], fresh: FloatArray) -> NDArray[np.bool_]:
+def _agree(output: Output, stored: NDArray[Any], fresh: NDArray[Any]) -> NDArray[np.bool_]:
+    if output.tolerance is None:
+        return np.ones(stored.shape, bool)
     number = np.finfo(stored.dtype)
-    relative, absolute = float(number.eps) + 4e-12, _ACCURACY
-    if variable.endswith("amplitude"):
-        relative, absolute = relative + _ACCURACY, float(number.tiny)
-    elif variable.endswith("_db"):
-        absolute *= DECIBELS_PER_NEPER
-    return np.asarray(np.isclose(stored, fresh, relative, absolute, equal_nan=True))
+    relative, absolute = float(number.eps) + 4e-12, output.tolerance
+    if output.kind in ("value", "magnitude"):
+        relative, absolute = relative + output.tolerance, float(number.tiny)
+    with np.errstate(all="ignore"):
+        fresh = np.where(np.abs(fresh) > number.max, fresh * np.inf, fresh)
+        if output.kind == "wrapped_phase":
+            fresh = fresh + 2 * np.pi * np.nan_to_num(np.round((stored - fresh) / (2 * np.pi)))
+        return np.asarray(np.isclose(stored, fresh, relative, absolute, equal_nan=True))

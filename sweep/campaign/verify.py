@@ -7,10 +7,12 @@ import numpy as np
 
 from sweep.campaign.clusters.connection import Cluster
 from sweep.campaign.driver import complete
+from sweep.campaign.edits import EDITED_SOURCE, is_edited, record_with_edits, spec_with_model
 from sweep.campaign.progress import Observer
-from sweep.campaign.spot_check import recompute_sample
-from sweep.errors import DamagedStoreError, InputError, LockedError
-from sweep.models.propagation.options import SOLVER_VERSION
+from sweep.campaign.spot_check import spot_check
+from sweep.core.model import Model
+from sweep.core.spec import Spec
+from sweep.errors import DamagedStoreError, LockedError
 from sweep.store.audit import audit
 from sweep.store.backends.location import Location
 from sweep.store.bookkeeping.lease import hold
@@ -53,32 +55,48 @@ class _Findings:
             self.problems.append(problem)
 
 
-def verify_store(location: Location, observer: Observer) -> Report:
-    return _examine(Store.open(location), observer)[0]
+def verify_store(
+    location: Location,
+    observer: Observer,
+    model: Model | None = None,
+    allow_edited_source: bool = False,
+) -> Report:
+    store = Store.open(location)
+    return _examine(store, model, allow_edited_source, observer)[0]
 
 
-def repair_store(location: Location, cluster: Cluster, observer: Observer, command: str) -> Report:
+def repair_store(
+    location: Location,
+    cluster: Cluster,
+    observer: Observer,
+    command: str,
+    model: Model | None = None,
+    allow_edited_source: bool = False,
+) -> Report:
     examined = Store.open(location)
-    report, blocks = _examine(examined, observer)
+    report, blocks = _examine(examined, model, allow_edited_source, observer)
     if report.ok:
         return report
-    if (report.missing or report.damaged) and examined.record.solver_version != SOLVER_VERSION:
-        raise InputError(
-            f"{examined.location} was computed by solver version {examined.record.solver_version}, "
-            f"and this is version {SOLVER_VERSION}. Repair it with cutback-sweep "
-            f"{examined.record.package_version}, or compute it anew with --overwrite."
-        )
+    spec = spec_with_model(examined, model, allow_edited_source) if model else examined.spec
+    if report.missing or report.damaged:
+        spec.require_solver()
     with hold(examined.backend, command, observer.notice) as lease:
         record = Store.open(location).record
         if record.store_id != examined.record.store_id:
             raise LockedError(f"{examined.location} was replaced meanwhile. Verify it again.")
+        record = replace(record, spec=spec)
+        if model and (report.missing or report.damaged):
+            record = record_with_edits(Store(lease.backend, record), model, allow_edited_source)
         repaired = complete(Store(lease.backend, record), lease, blocks, cluster, observer)
-    after = verify_store(location, observer)
+    after = verify_store(location, observer, model, allow_edited_source)
     problems = report.problems if after.ok else after.problems
     return replace(report, ok=after.ok, repaired=repaired, problems=problems)
 
 
-def _examine(store: Store, observer: Observer) -> tuple[Report, set[int]]:
+def _examine(
+    store: Store, model: Model | None, allow_edited_source: bool, observer: Observer
+) -> tuple[Report, set[int]]:
+    spec = spec_with_model(store, model, allow_edited_source) if model else store.spec
     metadata = damaged_metadata(store.backend, store.record)
     files = [*metadata, *damaged_record_copies(store.backend), *sorted(store.ledger.damaged_pages)]
     found = _Findings(problems=[f"{key} is missing or damaged" for key in files])
@@ -96,13 +114,11 @@ def _examine(store: Store, observer: Observer) -> tuple[Report, set[int]]:
             found.add(block, f"{flaw.key} has the wrong size", damaged=chunks)
     _check_contents(store, found)
 
-    points = 0
-    if store.record.solver_version != SOLVER_VERSION:
-        observer.notice("The store is from another solver version, so no point is recomputed.")
-    elif not metadata:
-        points, mismatches = recompute_sample(store, _unblemished(store, found))
-        for block, problem in mismatches:
-            found.add(block, problem, damaged=1)
+    has_edits = (model is not None and is_edited(spec.model, model)) or any(
+        event["event"] == EDITED_SOURCE or event.get("edited_source")
+        for event in store.record.history
+    )
+    points = 0 if metadata else _check_sample(store, spec, found, has_edits, observer)
     report = Report(
         store.location,
         not found.problems,
@@ -116,7 +132,33 @@ def _examine(store: Store, observer: Observer) -> tuple[Report, set[int]]:
     return report, found.blocks
 
 
-def _unblemished(store: Store, found: _Findings) -> list[int]:
+def _check_sample(
+    store: Store, spec: Spec, found: _Findings, has_edits: bool, observer: Observer
+) -> int:
+    """Returns the number of points recomputed."""
+    if spec.model.solver is None:
+        observer.notice(
+            f"No point is recomputed, since a store holds no code: --model FILE.py:{spec.model.name} "
+            "adds that check. All else is checked."
+            if spec.model.origin == "function"
+            else "The store is from another solver version, so no point is recomputed."
+        )
+        return 0
+    checked = spot_check(store, spec, _intact_blocks(store, found))
+    if checked.remark:
+        observer.notice(checked.remark)
+    if has_edits and checked.mismatches:  # its user chose to keep them, so they are no damage
+        observer.notice(
+            f"Values from before the function was edited differ in {len(checked.mismatches)} of "
+            f"the sampled chunks. {checked.mismatches[0][1]}"
+        )
+    else:
+        for block, problem in checked.mismatches:
+            found.add(block, problem, damaged=1)
+    return checked.points
+
+
+def _intact_blocks(store: Store, found: _Findings) -> list[int]:
     done = np.flatnonzero(store.ledger.states == DONE).tolist()
     return [block for block in done if block not in found.blocks]
 
@@ -132,7 +174,7 @@ def _check_contents(store: Store, found: _Findings) -> None:
                     variables[slot] = variable
         return variables
 
-    blocks = _unblemished(store, found)
+    blocks = _intact_blocks(store, found)
     pool = ThreadPoolExecutor(_READERS)
     try:
         for start in range(0, len(blocks), _BATCH_BLOCKS):

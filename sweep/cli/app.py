@@ -17,7 +17,7 @@ from sweep.errors import SweepError
 
 # Each is a module of this package, holding a function of the same name.
 _COMMANDS = {
-    "Describe a sweep": ("init", "plan", "point", "grounds", "schema"),
+    "Describe a sweep": ("init", "plan", "point", "models", "grounds", "schema"),
     "Run it": ("run", "status", "dashboard", "verify"),
     "Use the results": ("plot", "export", "lookup", "table", "figures"),
 }
@@ -40,7 +40,6 @@ class _ReportingGroup(TyperGroup):
 app = typer.Typer(
     cls=_ReportingGroup,
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -60,7 +59,7 @@ def _options(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """The LF antenna cut-back factor (NBS Technical Note 330) over large parameter grids."""
+    """Sweep LF field strength, the antenna cut-back factor or your own solver over large grids."""
 
 
 for _panel, _names in _COMMANDS.items():

@@ -6,6 +6,10 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from sweep.core.terminal import printable
+
+__all__ = ["printable", "say", "show", "show_fields", "show_json"]
+
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
@@ -25,13 +29,6 @@ def show_fields(fields: Iterable[tuple[str, str]]) -> None:
 def show_json(result: Mapping[str, Any]) -> None:
     """Print one object of strict JSON, in which NaN is null."""
     print(json.dumps(_without_nan(result), allow_nan=False), flush=True)
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that a name in a file cannot drive the terminal."""
-    return "".join(
-        repr(c)[1:-1] if (c < " " and c not in "\n\t") or "\x7f" <= c <= "\x9f" else c for c in text
-    )
 
 
 def _without_nan(value: Any) -> Any:

@@ -36,6 +36,12 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as on
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace the sweep that the store holds.")
 ]
+AllowEditedOption = Annotated[
+    bool,
+    typer.Option(
+        "--allow-edited-source", help="Go on although the function has been edited since."
+    ),
+]
 WorkersOption = Annotated[
     int | None,
     typer.Option(

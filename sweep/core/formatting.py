@@ -50,7 +50,9 @@ def rate(points_per_second: float) -> str:
     return _scaled(points_per_second, ("", " thousand", " million", " billion")) + " points/s"
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float, *, precise: bool = False) -> str:
+    if precise and seconds < 0.9995:
+        return _scaled(seconds * 1e9, (" ns", " µs", " ms"))
     if seconds < 9.95:
         return f"{seconds:.1f} s"
     minutes, seconds = divmod(round(seconds), 60)

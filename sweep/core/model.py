@@ -54,6 +54,14 @@ class Model:
         """The axis or the option of that name."""
         return self.axes[name] if name in self.axes else self.options[name]
 
+    def in_decibels(self, name: str) -> str:
+        """The output that holds the magnitude `name` in decibels; empty if there is none."""
+        given = self.outputs[name]
+        if given.kind != "magnitude" or not given.term:
+            return ""
+        same = (key for key, output in self.outputs.items() if output.term == given.term)
+        return next((key for key in same if self.outputs[key].kind == "decibels"), "")
+
     def description(self) -> dict[str, Any]:
         """Everything but the solver, as values of strict JSON."""
         plain = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "solver"}

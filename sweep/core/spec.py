@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.core.arrays import FloatArray
+from sweep.core.arrays import FloatArray, IndexArray
 from sweep.core.model import Model
 from sweep.core.solver import Solver
 from sweep.errors import InputError
@@ -130,6 +130,17 @@ class Spec:
             for position, (dimension, span) in enumerate(zip(self.dimensions, region, strict=True))
             for name, values in dimension.coordinates.items()
         }
+
+    def points_at(self, indices: Sequence[IndexArray]) -> dict[str, NDArray[Any]]:
+        """Each axis's values at points given by their index along each dimension."""
+        return {
+            name: values[index]
+            for dimension, index in zip(self.dimensions, indices, strict=True)
+            for name, values in dimension.coordinates.items()
+        }
+
+    def random_points(self, random: "np.random.Generator", count: int) -> dict[str, NDArray[Any]]:
+        return self.points_at([random.integers(length, size=count) for length in self.shape])
 
     @property
     def constants(self) -> dict[str, Any]:

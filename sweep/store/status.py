@@ -1,11 +1,12 @@
 """How a sweep is doing, from the store alone."""
 
+import shlex
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from sweep.core.formatting import span
+from sweep.core.formatting import shown_span
 from sweep.core.spec import Spec
 from sweep.store.audit import audit
 from sweep.store.backends.location import Location, open_backend
@@ -19,6 +20,7 @@ from sweep.store.reader import Store, find_record, is_sweep_store, no_store
 State = Literal["running", "interrupted", "failed", "complete"]
 
 _LISTED_FAILURES = 20
+_FLAGS_WITH_VALUE = ("--store", "--model", "--workers", "--cluster", "--scheduler")
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Status:
     message: str = ""
     resume_command: str | None = None
     failures: list[Failure] = field(default_factory=list)  # the first twenty
+    points_failed: int = 0  # that are NaN because a user's function failed there
+    model: str = ""
 
 
 def read_status(location: Location) -> Status:
@@ -60,11 +64,12 @@ def read_status(location: Location) -> Status:
     if record is None:
         if not is_sweep_store(backend):
             raise no_store(backend)
+        command = attempt.command if attempt and not is_live else ""
         return Status(
             backend.location,
             "running" if is_live else "interrupted",
             message="The store is not yet laid out.",
-            resume_command=None if is_live or attempt is None else attempt.command or None,
+            resume_command=_resume_command(command, backend.location) if command else None,
         )
     store = Store(backend, record)
     if is_live:
@@ -85,6 +90,10 @@ def status_of(store: Store, attempt: Attempt | None, *, has_metadata: bool = Tru
         expected = written * spec.points // points_done
     rate = attempt.points_per_second
     is_stopped = state in ("interrupted", "failed")
+    resume = _resume_command(attempt.command, store.location)
+    if not resume and spec.model.origin == "function":
+        resume = f"{store.repair_command} --model FILE.py:{spec.model.name}"
+    resume = resume or store.repair_command
     return Status(
         store.location,
         state,
@@ -101,8 +110,10 @@ def status_of(store: Store, attempt: Attempt | None, *, has_metadata: bool = Tru
         workers=attempt.worker_count if state == "running" else 0,
         driver=attempt.holder if attempt.token else None,
         message=_message(store, attempt, state),
-        resume_command=(attempt.command or store.repair_command) if is_stopped else None,
+        resume_command=resume if is_stopped else None,
         failures=[failure(store, block) for block in sorted(ledger.errors)[:_LISTED_FAILURES]],
+        points_failed=int(ledger.failed_points.sum()),
+        model=spec.model.name,
     )
 
 
@@ -110,7 +121,10 @@ def failure(store: Store, block: int) -> Failure:
     mesh = store.spec.mesh(store.layout.block_region(block))
     return Failure(
         store.layout.block_name(block),
-        {axis: span(axis, float(v.min()), float(v.max())) for axis, v in mesh.items()},
+        {
+            name: shown_span(store.spec.model.axes[name], v.min(), v.max())
+            for name, v in mesh.items()
+        },
         store.ledger.errors.get(block, "Too many chunks failed to keep this one's error."),
     )
 
@@ -125,12 +139,42 @@ def raw_bytes(spec: Spec, layout: Layout) -> int:
 def underflow_message(store: Store) -> str:
     if not (count := store.ledger.underflows):
         return ""
-    dtype = store.spec.output.dtype
+    spec = store.spec
+    in_full = " and ".join(filter(None, map(spec.model.in_decibels, spec.output.variables)))
     return (
-        f"{count:,} deep-shadow amplitudes lie below {np.finfo(dtype).tiny:.1e}, the range of "
-        f"{dtype}, and are stored as 0 or with fewer digits. The variable amplitude_db (for a "
-        "path, path_amplitude_db) holds them in full; [output] variables selects it."
+        f"{count:,} values lie below {np.finfo(spec.output.dtype).tiny:.1e}, the range of "
+        f"{spec.output.dtype}, and are stored as 0 or with fewer digits. Add {in_full} to "
+        "[output] variables to hold them in full."
     )
+
+
+def result_warning(store: Store) -> str:
+    """What to know of a finished store's values; empty if nothing."""
+    failed = int(store.ledger.failed_points.sum())
+    failures = (
+        f"The function failed at {failed:,} of {store.spec.points:,} points, which are NaN. "
+        "`sweep status` shows where and why. To compute just those, run again with "
+        "--retry-failed, or after fixing the function with --allow-edited-source."
+    )
+    return " ".join(filter(None, [failed and failures, underflow_message(store)]))
+
+
+def _resume_command(command: str, location: str) -> str:
+    """The recorded command, made to name the store where it is now: it may have been moved."""
+    try:
+        _, folder, _, _, verb, *arguments = shlex.split(command)
+    except ValueError:
+        return command
+    kept: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        if word in _FLAGS_WITH_VALUE:
+            value = next(words, "")
+            kept += [word, value] if word != "--store" else []
+        elif not word.startswith("--store=") and (verb != "verify" or word.startswith("-")):
+            kept.append(word)
+    kept = [location, *kept] if verb == "verify" else [*kept, "--store", location]
+    return f"cd {shlex.quote(folder)} && {shlex.join(['sweep', verb, *kept])}"
 
 
 def _state(store: Store, attempt: Attempt, has_metadata: bool) -> State:
@@ -143,7 +187,7 @@ def _state(store: Store, attempt: Attempt, has_metadata: bool) -> State:
 
 def _message(store: Store, attempt: Attempt, state: State) -> str:
     if state == "complete":
-        return underflow_message(store)
+        return result_warning(store)
     if state != "interrupted":
         return attempt.message
     if attempt.outcome == "complete":

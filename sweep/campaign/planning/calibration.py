@@ -1,4 +1,4 @@
-"""Brief trials of the kernel and the disk, for `sweep plan`."""
+"""Brief trials of the solver and the disk, for `sweep plan`."""
 
 import math
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sweep.campaign.planning.chunking import plan_chunk_shape
+from sweep.campaign.planning.chunking import expected_cost, plan_chunk_shape
 from sweep.campaign.task import write_block
 from sweep.core.spec import Spec
 from sweep.store.backends.backend import Bytes, Write
@@ -19,13 +19,16 @@ from sweep.store.layout import Layout
 from sweep.store.status import raw_bytes
 
 _CALIBRATION_SECONDS = 0.7
-_CALIBRATION_POINTS = 1_000_000
+_CALIBRATION_POINTS = 1_100_000
 _CALIBRATION_BYTES = 64_000_000
 _BYTES_PER_SECOND = 100e6  # assumed where there is no folder to try
 
 
-def calibrate_kernel(spec: Spec) -> tuple[float, float]:
-    """Seconds per point and the compression ratio, from chunks all over the sweep."""
+def calibrate_solver(spec: Spec, layout: Layout) -> tuple[float, float]:
+    """A built-in model's seconds per point, and the compression ratio, from chunks all over.
+
+    Where a real chunk would take long, smaller ones correct the solver's own estimate.
+    """
     written = 0
 
     @contextmanager
@@ -36,32 +39,26 @@ def calibrate_kernel(spec: Spec) -> tuple[float, float]:
 
         yield count
 
-    def timed(trial: Layout, block: int) -> float:
-        started = time.thread_time()
-        write_block(spec, trial, block, discard)
-        return time.thread_time() - started
-
-    # Grow to the real chunk only while that stays brief: some methods are far slower than others.
-    most = min(spec.output.chunk_points, _CALIBRATION_POINTS)
-    for size in (most // 256, most // 16, most):
-        output = replace(spec.output, chunk_points=max(size, 1))
-        trial = _unsharded(replace(spec, output=output))
-        middle = trial.block_count // 2
-        if min(timed(trial, middle), timed(trial, middle)) > _CALIBRATION_SECONDS / 30:
-            break
+    shape, real_cost = layout.chunk_shape, expected_cost(spec, layout.chunk_shape) or 1e-7
+    unfixed, cost = replace(spec, output=replace(spec.output, chunks={})), real_cost
+    while (size := math.prod(shape)) > _CALIBRATION_POINTS or (
+        size > 1 and size * cost > _CALIBRATION_SECONDS
+    ):
+        shape = plan_chunk_shape(unfixed, max(1, size // 3))
+        cost = expected_cost(spec, shape) or real_cost
+    trial = Layout(spec.shape, shape, (1,) * len(shape))
+    write_block(spec, trial, trial.block_count // 2, discard)  # imports and compiles
 
     random = np.random.default_rng(0)
     seconds, points, chunks, written = 0.0, 0, 0, 0
     while chunks < 3 or (seconds < _CALIBRATION_SECONDS and chunks < min(trial.block_count, 200)):
-        block = int(random.integers(trial.block_count))
-        seconds += timed(trial, block)
+        block, started = int(random.integers(trial.block_count)), time.thread_time()
+        write_block(spec, trial, block, discard)
+        seconds += time.thread_time() - started
         points += math.prod(span.stop - span.start for span in trial.block_region(block))
         chunks += 1
-    return seconds / points, written * trial.chunk_count / (chunks * raw_bytes(spec, trial))
-
-
-def _unsharded(spec: Spec) -> Layout:
-    return Layout(spec.shape, plan_chunk_shape(spec), (1,) * len(spec.shape))
+    compression = written * trial.chunk_count / (chunks * raw_bytes(spec, trial))
+    return seconds / points * real_cost / cost, compression
 
 
 def calibrate_disk(folder: Path | None, file_bytes: int) -> tuple[float, float]:

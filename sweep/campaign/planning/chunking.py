@@ -1,25 +1,35 @@
-"""Chunk and shard shapes. They depend on the spec alone, never on where the sweep runs."""
+"""Chunk and shard shapes. They depend on the sweep and its cost, never on where it runs."""
 
 import math
 from collections.abc import Sequence
 
-from sweep.core.spec import MAX_CHUNKS_PER_SHARD, Spec
+from sweep.core.spec import MAX_CHUNK_POINTS, MAX_CHUNKS_PER_SHARD, Spec
 from sweep.errors import InputError
 from sweep.store.layout import Layout, Position, pieces
 
 MOST_FILES = 100_000  # past this, shards are chosen by default
 MOST_BLOCKS = 10_000_000  # the driver holds a ledger row for each
 
-# A shard is lost whole when its worker dies, so the planner keeps it to some seconds of work.
+# A shard is lost whole when its worker dies, so the planner keeps it small.
 _MOST_SHARD_POINTS = 256_000_000
+_MOST_SHARD_SECONDS = 60
+# Enough chunks for many workers, each long beside its writing and short beside a night.
+_WANTED_CHUNKS = 256
+_CHUNK_SECONDS = (0.2, 10.0)
 _COST_OF_TWICE_THE_PIECES = 0.1  # as a share of padding
-_GROUND_AXES = {"sigma", "epsilon"}
-_PATH_AXES = {"height", "distance"}
 
 
-def plan_layout(spec: Spec) -> Layout:
-    chunk_shape = plan_chunk_shape(spec)
-    layout = Layout(spec.shape, chunk_shape, _chunks_per_block(spec, chunk_shape))
+def plan_layout(spec: Spec, seconds_per_point: float | None = None) -> Layout:
+    """`seconds_per_point` is the measured cost of a solver that cannot estimate its own."""
+    points = spec.output.chunk_points
+    if seconds_per_point:
+        shortest, longest = _CHUNK_SECONDS
+        seconds = min(max(spec.points * seconds_per_point / _WANTED_CHUNKS, shortest), longest)
+        fewest = math.ceil(4 * spec.points / MOST_BLOCKS)
+        points = min(points, max(int(seconds / seconds_per_point), fewest))
+    chunk_shape = plan_chunk_shape(spec, points)
+    seconds = math.prod(chunk_shape) * (seconds_per_point or expected_cost(spec, chunk_shape) or 0)
+    layout = Layout(spec.shape, chunk_shape, _chunks_per_block(spec, chunk_shape, seconds))
     if layout.block_count > MOST_BLOCKS:
         raise InputError(
             f"This sweep would take {layout.block_count:,} tasks, and {MOST_BLOCKS:,} are allowed. "
@@ -28,23 +38,36 @@ def plan_layout(spec: Spec) -> Layout:
     return layout
 
 
-def plan_chunk_shape(spec: Spec) -> Position:
-    """At one α and frequency the kernel is a matrix product, grounds by paths: fill that first."""
-    budget = spec.output.chunk_points
-    inner_first = list(enumerate(spec.dimensions))[::-1]
-    grounds = [i for i, dim in inner_first if set(dim.coordinates) <= _GROUND_AXES]
-    paths = [i for i, dim in inner_first if set(dim.coordinates) <= _PATH_AXES]
-    others = [i for i, _ in inner_first if i not in grounds + paths]
-    all_paths = math.prod(spec.shape[i] for i in paths)
-    ground_budget = max(budget // all_paths, math.isqrt(budget) // 4, 1)
-
-    extents = [1] * len(spec.shape)
-    _grow(extents, spec.shape, grounds, ground_budget)
-    _grow(extents, spec.shape, paths + others, budget)
+def plan_chunk_shape(spec: Spec, points: int) -> Position:
+    """The solver says which dimensions to widen first, unless `[output] chunks` fixes them."""
+    fixed = spec.output.chunks
+    extents = [min(fixed.get(name, 1), length) for name, length in spec.sizes.items()]
+    if math.prod(extents) > MAX_CHUNK_POINTS:
+        raise InputError(
+            f"output.chunks makes a chunk of {math.prod(extents):,} points, and "
+            f"{MAX_CHUNK_POINTS:,} are allowed. Give smaller lengths."
+        )
+    names, axes = list(spec.sizes), [dimension.coordinates for dimension in spec.dimensions]
+    for stage in spec.require_solver().chunk_stages(
+        axes, spec.options, spec.output.variables, points
+    ):
+        free = [i for i in stage.positions if names[i] not in fixed]
+        _grow(extents, spec.shape, free, min(stage.points, points))
     return tuple(extents)
 
 
-def _chunks_per_block(spec: Spec, chunk_shape: Position) -> Position:
+def expected_cost(spec: Spec, chunk_shape: Position) -> float | None:
+    """Seconds for a point by the solver's own estimate, in a chunk from the middle of the sweep."""
+    starts = [
+        (length - extent) // 2 for length, extent in zip(spec.shape, chunk_shape, strict=True)
+    ]
+    region = tuple(slice(start, start + n) for start, n in zip(starts, chunk_shape, strict=True))
+    inputs = spec.inputs(spec.mesh(region))
+    seconds = spec.require_solver().seconds(inputs, spec.options, spec.output.variables)
+    return None if seconds is None else seconds / math.prod(chunk_shape)
+
+
+def _chunks_per_block(spec: Spec, chunk_shape: Position, chunk_seconds: float) -> Position:
     grid = pieces(spec.shape, chunk_shape)
 
     def arranged(count: int) -> Position:
@@ -54,7 +77,11 @@ def _chunks_per_block(spec: Spec, chunk_shape: Position) -> Position:
 
     if spec.output.chunks_per_shard is not None:
         return arranged(spec.output.chunks_per_shard)
-    most = min(MAX_CHUNKS_PER_SHARD, _MOST_SHARD_POINTS // math.prod(chunk_shape))
+    most = min(
+        MAX_CHUNKS_PER_SHARD,
+        _MOST_SHARD_POINTS // math.prod(chunk_shape),
+        int(_MOST_SHARD_SECONDS / max(chunk_seconds, 1e-9)),
+    )
     count = 1
     while (
         count < most
@@ -67,7 +94,8 @@ def _chunks_per_block(spec: Spec, chunk_shape: Position) -> Position:
 def _grow(extents: list[int], lengths: Position, order: Sequence[int], budget: int) -> None:
     """Widen dimensions in turn while the product stays within the budget."""
     for i in order:
-        extents[i] = _extent(lengths[i], max(1, budget // math.prod(extents)))
+        most = max(1, budget // (math.prod(extents) // extents[i]))
+        extents[i] = max(extents[i], _extent(lengths[i], most))
 
 
 def _extent(length: int, most: int) -> int:

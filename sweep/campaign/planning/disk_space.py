@@ -1,9 +1,7 @@
 """Refuse at the start a sweep for which the disk is clearly too small."""
 
-from typing import get_args
-
 from sweep.core.formatting import byte_size
-from sweep.core.spec import Spec, Variable
+from sweep.core.spec import Spec
 from sweep.errors import InputError
 from sweep.store.backends.backend import Backend
 from sweep.store.layout import Layout
@@ -20,7 +18,7 @@ def require_space(backend: Backend, spec: Spec, layout: Layout) -> None:
     if free is None or needed <= free:
         return
     # What the store holds already is either kept or overwritten.
-    needed -= sum(entry.size for name in get_args(Variable) for entry in backend.entries(name))
+    needed -= sum(entry.size for name in spec.output.variables for entry in backend.entries(name))
     if needed > free:
         raise InputError(
             f"The sweep needs {byte_size(needed)} more disk space at {backend.location}, and "

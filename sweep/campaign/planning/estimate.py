@@ -4,17 +4,14 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from sweep.campaign.planning.calibration import calibrate_disk, calibrate_kernel
+from sweep.campaign.planning.calibration import calibrate_disk, calibrate_solver
 from sweep.campaign.planning.chunking import plan_layout
+from sweep.campaign.planning.timing import time_function
 from sweep.core.spec import Spec
-from sweep.models.cutback.kernel.evaluate import in_range
-from sweep.models.propagation.geometry import horizon_distance
 from sweep.store.bookkeeping.ledger import PAGE_BLOCKS
 from sweep.store.status import raw_bytes
 
-_SAMPLED_POINTS = 100_000
+_TIMING_SECONDS = 20
 
 # Rounded up from the runs in docs/performance.md.
 _START_SECONDS = 1.2
@@ -26,7 +23,7 @@ _KERNEL_ARRAYS = 6
 
 @dataclass(frozen=True)
 class Estimate:
-    """Its fields are the keys of `sweep plan --json`."""
+    """Its fields are the keys of `sweep plan --json`, beside the conditions' shares."""
 
     shape: dict[str, int]
     points: int
@@ -37,18 +34,25 @@ class Estimate:
     files: int
     bytes: int
     worker_memory_bytes: int
-    share_beyond_horizon: float
-    share_outside_method: float
     workers: int
     estimated_seconds: float
+    seconds_per_point: float
+    is_lower_bound: bool  # no call of the function ended in the time allowed
+    error: str  # of a call that failed while the function was timed
 
 
 def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estimate:
     """`folder` is where the store would be. Workers beyond `cores` are taken to be other hosts'."""
-    layout = plan_layout(spec)
+    timing, compression = None, 1.0
+    if spec.model.origin == "function":
+        timing = time_function(spec, _TIMING_SECONDS)
+        seconds_per_point = timing.seconds_per_point
+        layout = plan_layout(spec, seconds_per_point)
+    else:
+        layout = plan_layout(spec)
+        seconds_per_point, compression = calibrate_solver(spec, layout)
     variables, tasks = len(spec.output.variables), layout.block_count
     chunk_points = math.prod(layout.chunk_shape)
-    seconds_per_point, compression = calibrate_kernel(spec)
     size = round(raw_bytes(spec, layout) * compression)
     write_busy, write_wait = calibrate_disk(folder, size // (tasks * variables))
 
@@ -60,8 +64,9 @@ def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estim
         computing = max((work + driver) / cores, work / workers)
         # No overlap is counted on: a brief trial flatters a disk.
         limits.append(computing + (size * write_wait if folder else 0))
-    arrays = sum(len(dim.coordinates) + len(dim.labels) for dim in spec.dimensions)
-    beyond, outside = _shares(spec)
+    arrays = sum(
+        len(dim.coordinates) + len(dim.labels) + len(dim.extras) for dim in spec.dimensions
+    )
     return Estimate(
         shape=spec.sizes,
         points=spec.points,
@@ -75,25 +80,9 @@ def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estim
         worker_memory_bytes=_IDLE_WORKER_BYTES
         + 8 * chunk_points * (variables + _KERNEL_ARRAYS)
         + sum(values.nbytes for values in spec.axes.values()),
-        share_beyond_horizon=beyond,
-        share_outside_method=outside,
         workers=workers,
         estimated_seconds=_START_SECONDS + max(limits),
+        seconds_per_point=seconds_per_point,
+        is_lower_bound=timing is not None and not timing.points,
+        error=timing.error if timing else "",
     )
-
-
-def _shares(spec: Spec) -> tuple[float, float]:
-    """Counted where the sweep is small, and otherwise sampled."""
-    if spec.points <= _SAMPLED_POINTS:
-        indices = list(np.indices(spec.shape).reshape(len(spec.shape), -1))
-    else:
-        random = np.random.default_rng(0)
-        indices = [random.integers(length, size=_SAMPLED_POINTS) for length in spec.shape]
-    at = {
-        axis: values[index]
-        for dimension, index in zip(spec.dimensions, indices, strict=True)
-        for axis, values in dimension.coordinates.items()
-    }
-    beyond = at["distance"] > horizon_distance(at["alpha"], at["height"], spec.solver)
-    valid = in_range(at["alpha"], at["height"], at["frequency"], at["distance"], spec.solver)
-    return float(np.mean(beyond)), float(np.mean(~valid))

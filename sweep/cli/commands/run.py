@@ -1,7 +1,6 @@
 """`sweep run`."""
 
 import shlex
-from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +8,7 @@ import typer
 
 from sweep.cli import options
 from sweep.cli.console import say, show, show_json
+from sweep.errors import InputError
 
 if TYPE_CHECKING:
     from sweep.campaign.driver import Summary
@@ -16,9 +16,25 @@ if TYPE_CHECKING:
 
 def run(
     config: options.ConfigArgument,
+    # So that `--reuse old/*.zarr` works: an option takes only one value.
+    more_stores: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    model: options.ModelOption = None,
     store: options.StoreOption = None,
     overrides: options.SetOption = None,
     overwrite: options.OverwriteOption = False,
+    reuse: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="STORE...", help="Copy the points that older stores hold, and compute the rest."
+        ),
+    ] = None,
+    allow_edited_source: options.AllowEditedOption = False,
+    retry_failed: Annotated[
+        bool,
+        typer.Option(
+            "--retry-failed", help='Compute again the points that on_error = "nan" left as NaN.'
+        ),
+    ] = False,
     workers: options.WorkersOption = None,
     cluster: options.ClusterOption = None,
     scheduler: options.SchedulerOption = None,
@@ -31,36 +47,33 @@ def run(
     as_json: options.JsonOption = False,
 ) -> None:
     """Run a sweep, or resume it where it stopped."""
-    from sweep.campaign.api import chosen_store
-    from sweep.campaign.driver import run_sweep
-    from sweep.cli.driving import chosen_cluster, driving, resume_command
-    from sweep.config.load import load_config
+    from sweep.api.run import chosen_cluster, read_config, run_config
+    from sweep.cli.driving import driving, resume_command
 
-    loaded = load_config(config, overrides or ())
-    location = chosen_store(store, loaded.store)
+    if more_stores and not reuse:
+        raise InputError(f"{more_stores[0]} is one argument too many. Name a store with --store.")
+    loaded = read_config(config, overrides or (), model)
     place = chosen_cluster(workers, cluster, scheduler, stall_seconds=stall_timeout)
-    with ExitStack() as stack:
-
-        def serve_dashboard(location: str) -> None:
-            from sweep.dashboard.server import serving
-
-            say(f"Dashboard: {stack.enter_context(serving([location]))}")
-
-        summary = run_sweep(
-            loaded.spec,
-            location,
+    with driving() as reporter:
+        summary = run_config(
+            loaded,
+            store,
             place,
-            stack.enter_context(driving(serve_dashboard if dashboard else None)),
+            reporter,
+            dashboard=dashboard,
             command=resume_command(),
             overwrite=overwrite,
             check_space=disk_check,
+            reuse=[*(reuse or ()), *(more_stores or ())],
+            allow_edited_source=allow_edited_source,
+            retry_failed=retry_failed,
         )
     if summary.warning:
         say(f"warning: {summary.warning}")
     if as_json:
         show_json(asdict(summary))
     else:
-        _show_summary(summary, str(location))
+        _show_summary(summary, store or loaded.store or summary.store)
 
 
 def _show_summary(summary: "Summary", store: str) -> None:
@@ -71,6 +84,8 @@ def _show_summary(summary: "Summary", store: str) -> None:
         work = "Nothing to compute"
     elif summary.chunks_skipped:
         work += f", after {summary.chunks_skipped:,} done before"
+    if summary.points_reused:
+        work += f", reusing {counted(summary.points_reused, 'point')}"
     show(
         f"{work}. {store} is complete: {counted(summary.points, 'point')}, "
         f"{byte_size(summary.bytes)}."

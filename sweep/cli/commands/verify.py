@@ -18,28 +18,35 @@ def verify(
     repair: Annotated[
         bool, typer.Option("--repair", help="Recompute what is missing or damaged.")
     ] = False,
+    model: options.ModelOption = None,
+    allow_edited_source: options.AllowEditedOption = False,
     workers: options.WorkersOption = None,
     cluster: options.ClusterOption = None,
     scheduler: options.SchedulerOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Check every chunk and the coordinates, and recompute a sample of points."""
+    from sweep.api.run import chosen_cluster
     from sweep.campaign.verify import repair_store, verify_store
-    from sweep.cli.driving import chosen_cluster, driving, resume_command
+    from sweep.cli.driving import driving, resume_command
 
     place = chosen_cluster(workers, cluster, scheduler)
+    given = options.chosen_model(model)
     with driving() as observer:
         if repair:
-            report = repair_store(store, place, observer, resume_command())
+            report = repair_store(
+                store, place, observer, resume_command(), given, allow_edited_source
+            )
         else:
-            report = verify_store(store, observer)
+            report = verify_store(store, observer, given, allow_edited_source)
     if as_json:
         show_json(asdict(report))
     else:
         show("\n".join([*report.problems, _verdict(report)]))
     if not report.ok:
         if not repair:
-            say(f"To mend it: sweep verify {shlex.quote(store)} --repair")
+            named = f" --model {shlex.quote(model)}" if model else ""
+            say(f"To repair it: sweep verify {shlex.quote(store)} --repair{named}")
         raise typer.Exit(1)
 
 

@@ -158,7 +158,11 @@ class Child:
             spent = spent + min(time.monotonic() - began, 2 * poll) if position[0] == index else 0
             index = int(position[0])
             is_overdue = timeout and index >= 0 and spent > timeout
-            cause = f"It ran past the timeout of {duration(spent)}." if is_overdue else ""
+            cause = (
+                f"It ran past the timeout of {duration(timeout or 0, precise=True)}."
+                if is_overdue
+                else ""
+            )
             if cause := cause or _memory_fault(self._process.pid, limits.memory_bytes):
                 self.stop()
                 return Fault(int(position[0]), cause, may_pass=position[0] != index)

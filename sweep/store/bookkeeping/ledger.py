@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from sweep.store.backends.backend import BOOKKEEPING, Backend
 from sweep.store.bookkeeping.record import Record
-from sweep.store.codec import Fingerprint, sealed, unsealed
+from sweep.store.codec import Fingerprint, checked_payload, with_checksum
 
 PENDING, DONE, FAILED = 0, 1, 2
 LEDGER_FOLDER = f"{BOOKKEEPING}/ledger"
@@ -23,7 +23,7 @@ LEDGER_FOLDER = f"{BOOKKEEPING}/ledger"
 PAGE_BLOCKS = 1024
 _ERRORS_KEY = f"{LEDGER_FOLDER}/errors.json"
 _MOST_ERRORS = 1000
-_LONGEST_ERROR = 1000
+_LONGEST_ERROR = 3000
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,9 @@ class Receipt:
     block: int
     fingerprints: Sequence[Fingerprint]  # in the order of the spec's variables
     underflows: int
+    failed_points: int = 0  # that are NaN because a user's function failed there
+    error: str = ""  # of the first
+    points_reused: int = 0
 
 
 class Ledger:
@@ -43,12 +46,15 @@ class Ledger:
         count = len(record.spec.output.variables)
         columns = [("state", "u1"), ("underflows", "<u8")]
         per_variable = [("size", "<u8", (count,)), ("digest", "<u4", (count,))]
-        self._rows = np.zeros(record.layout.block_count, [*columns, *per_variable])
+        self._counts_failures = record.spec.model.origin == "function"
+        failures = [("failed_points", "<u8")] if self._counts_failures else []
+        self._rows = np.zeros(record.layout.block_count, [*columns, *per_variable, *failures])
         self._versions: dict[str, str | None] = {}
         self._unsaved_pages: set[int] = set()
         self._unsaved_errors = False
         self.damaged_pages: set[str] = set()
-        self.errors: dict[int, str] = {}  # by failed block, up to a thousand
+        self.errors: dict[int, str] = {}  # by block that failed wholly or in part, up to a thousand
+        self.points_reused = 0  # in the receipts that this object was given
         self.refresh()
 
     @property
@@ -60,6 +66,13 @@ class Ledger:
     def sizes(self) -> NDArray[np.uint64]:
         """Stored bytes, by block and variable."""
         return self._rows["size"]
+
+    @property
+    def failed_points(self) -> NDArray[np.uint64]:
+        """By block. One that is not done and has some is being retried, and keeps its others."""
+        if self._counts_failures:
+            return self._rows["failed_points"]
+        return np.broadcast_to(np.uint64(0), len(self._rows))
 
     @property
     def is_complete(self) -> bool:
@@ -92,20 +105,24 @@ class Ledger:
         with ThreadPoolExecutor(16) as pool:
             list(pool.map(self._read_page, changed))
         self._versions = versions
-        self.errors = self._read_errors() if (self.states == FAILED).any() else {}
+        failed = (self.states == FAILED) | (self.failed_points > 0)
+        self.errors = self._read_errors(failed) if failed.any() else {}
 
     def mark_done(self, receipt: Receipt) -> None:
         sizes, digests = zip(*receipt.fingerprints, strict=True)
-        self._set(receipt.block, (DONE, receipt.underflows, sizes, digests))
+        self._set(receipt.block, (DONE, receipt.underflows, sizes, digests), receipt.failed_points)
+        self._keep_error(receipt.block, receipt.error)
+        self.points_reused += receipt.points_reused
 
     def mark_pending(self, block: int) -> None:
         self._set(block, (PENDING, 0, 0, 0))
 
+    def mark_for_retry(self, block: int) -> None:
+        self._set(block, (PENDING, 0, 0, 0), int(self.failed_points[block]))
+
     def mark_failed(self, block: int, error: str) -> None:
-        self._set(block, (FAILED, 0, 0, 0))
-        if len(self.errors) < _MOST_ERRORS:
-            self.errors[block] = error[:_LONGEST_ERROR]
-            self._unsaved_errors = True
+        self._set(block, (FAILED, 0, 0, 0), int(self.failed_points[block]))
+        self._keep_error(block, error)
 
     def commit(self) -> None:
         if self._unsaved_errors:
@@ -115,12 +132,19 @@ class Ledger:
                 self._backend.delete(_ERRORS_KEY)
             self._unsaved_errors = False
         for page in sorted(self._unsaved_pages):
-            data = sealed(self._header(page) + self._page(page).tobytes())
+            data = with_checksum(self._header(page) + self._page(page).tobytes())
             self._backend.put(f"{LEDGER_FOLDER}/{_name(page)}", data)
             self._unsaved_pages.remove(page)
 
-    def _set(self, block: int, row: tuple[object, ...]) -> None:
-        self._rows[block] = row
+    def _keep_error(self, block: int, error: str) -> None:
+        if error and len(self.errors) < _MOST_ERRORS:
+            half = _LONGEST_ERROR // 2  # a traceback's end says most
+            is_short = len(error) <= _LONGEST_ERROR
+            self.errors[block] = error if is_short else f"{error[:half]} … {error[-half:]}"
+            self._unsaved_errors = True
+
+    def _set(self, block: int, row: tuple[object, ...], failed_points: int = 0) -> None:
+        self._rows[block] = (*row, failed_points) if self._counts_failures else row
         self._unsaved_pages.add(block // PAGE_BLOCKS)
         self._unsaved_errors |= self.errors.pop(block, None) is not None
 
@@ -134,7 +158,7 @@ class Ledger:
     def _read_page(self, page: int) -> None:
         key = f"{LEDGER_FOLDER}/{_name(page)}"
         data, header, rows = self._backend.get(key), self._header(page), self._page(page)
-        payload = unsealed(data) if data and data.startswith(header) else None
+        payload = checked_payload(data) if data and data.startswith(header) else None
         self.damaged_pages.discard(key)
         if payload is not None and len(payload) == len(header) + len(rows):
             rows[:] = payload[len(header) :]
@@ -143,12 +167,10 @@ class Ledger:
         if data is not None:
             self.damaged_pages.add(key)
 
-    def _read_errors(self) -> dict[int, str]:
+    def _read_errors(self, failed: NDArray[np.bool_]) -> dict[int, str]:
         with suppress(ValueError, IndexError, AttributeError):  # the states stand without the texts
             stored = json.loads(self._backend.get(_ERRORS_KEY) or "{}")
-            return {
-                int(b): str(text) for b, text in stored.items() if self.states[int(b)] == FAILED
-            }
+            return {int(b): str(text) for b, text in stored.items() if failed[int(b)]}
         return {}
 
 
