@@ -203,7 +203,7 @@ def _with_reuse(record: Record, older_stores: Sequence[OlderStore]) -> Record:
 
 
 def _mark_failed_points(store: Store) -> None:
-    """Workers will keep these blocks' other values, so make sure that those are what was written."""
+    """Workers will keep these blocks' other values, so check that those are what was written."""
     ledger = store.ledger
     for block in np.flatnonzero((ledger.states == DONE) & (ledger.failed_points > 0)).tolist():
         try:

@@ -42,7 +42,7 @@ class OlderStore:
     def copy_into(
         self, values: Mapping[str, FloatArray], inputs: Inputs, missing: NDArray[np.bool_]
     ) -> int:
-        """Fill the points that are `missing` and are held here, clear them there, and count them."""
+        """Fill the `missing` points that it holds, clear them in that mask, and count them."""
         found, indices = self._locate(inputs)
         places = np.flatnonzero(missing & found)
         if not len(places):

@@ -112,8 +112,8 @@ def _mismatch(spec: Spec, points: _Arrays, stored: _Arrays, limits: Limits) -> s
         again = recompute()
         if fresh and not agreement(fresh, again)[name].all():
             raise _CutShortError(
-                f"{name} differs from one call to the next, so no sample can check it. For a random "
-                "function, declare sweep.Output(unit, tolerance=None)."
+                f"{name} differs from one call to the next, so no sample can check it. For a "
+                "random function, declare sweep.Output(unit, tolerance=None)."
             )
         i = np.argmin(is_right)
         return f"{name} is {stored[name][i]:.12g} where the solver gives {again[name][i]:.12g}"

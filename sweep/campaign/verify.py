@@ -138,8 +138,8 @@ def _check_sample(
     """Returns the number of points recomputed."""
     if spec.model.solver is None:
         observer.notice(
-            f"No point is recomputed, since a store holds no code: --model FILE.py:{spec.model.name} "
-            "adds that check. All else is checked."
+            f"No point is recomputed, since a store holds no code: "
+            f"--model FILE.py:{spec.model.name} adds that check. All else is checked."
             if spec.model.origin == "function"
             else "The store is from another solver version, so no point is recomputed."
         )
