@@ -37,7 +37,7 @@ def cutback_spec(dimensions, output=None):
 
 def long_config():
     """So many small chunks that a run lasts some seconds."""
-    return small_config({"distance": {"start": "500 km", "stop": "3000 km", "num": 1100}})
+    return small_config({"distance": {"start": "500 km", "stop": "3000 km", "num": 3300}})
 
 
 def write_config(folder, config):

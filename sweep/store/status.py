@@ -1,6 +1,5 @@
 """How a sweep is doing, from the store alone."""
 
-import shlex
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -16,11 +15,11 @@ from sweep.store.codec import CHECKSUM_BYTES, shard_tail_bytes
 from sweep.store.layout import Layout
 from sweep.store.metadata import damaged_metadata
 from sweep.store.reader import Store, find_record, is_sweep_store, no_store
+from sweep.store.resume_command import command_for
 
 State = Literal["running", "interrupted", "failed", "complete"]
 
 _LISTED_FAILURES = 20
-_FLAGS_WITH_VALUE = ("--store", "--model", "--workers", "--cluster", "--scheduler")
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def read_status(location: Location) -> Status:
             backend.location,
             "running" if is_live else "interrupted",
             message="The store is not yet laid out.",
-            resume_command=_resume_command(command, backend.location) if command else None,
+            resume_command=command_for(command, backend.location) if command else None,
         )
     store = Store(backend, record)
     if is_live:
@@ -90,7 +89,7 @@ def status_of(store: Store, attempt: Attempt | None, *, has_metadata: bool = Tru
         expected = written * spec.points // points_done
     rate = attempt.points_per_second
     is_stopped = state in ("interrupted", "failed")
-    resume = _resume_command(attempt.command, store.location)
+    resume = command_for(attempt.command, store.location)
     if not resume and spec.model.origin == "function":
         resume = f"{store.repair_command} --model FILE.py:{spec.model.name}"
     resume = resume or store.repair_command
@@ -157,24 +156,6 @@ def result_warning(store: Store) -> str:
         "--retry-failed, or after fixing the function with --allow-edited-source."
     )
     return " ".join(filter(None, [failed and failures, underflow_message(store)]))
-
-
-def _resume_command(command: str, location: str) -> str:
-    """The recorded command, made to name the store where it is now: it may have been moved."""
-    try:
-        _, folder, _, _, verb, *arguments = shlex.split(command)
-    except ValueError:
-        return command
-    kept: list[str] = []
-    words = iter(arguments)
-    for word in words:
-        if word in _FLAGS_WITH_VALUE:
-            value = next(words, "")
-            kept += [word, value] if word != "--store" else []
-        elif not word.startswith("--store=") and (verb != "verify" or word.startswith("-")):
-            kept.append(word)
-    kept = [location, *kept] if verb == "verify" else [*kept, "--store", location]
-    return f"cd {shlex.quote(folder)} && {shlex.join(['sweep', verb, *kept])}"
 
 
 def _state(store: Store, attempt: Attempt, has_metadata: bool) -> State:

@@ -8,7 +8,7 @@ import xarray as xr
 import sweep
 from sweep.errors import InputError
 from tests.support import sweep_command
-from tests.sweeps import AXES, chunk_files, small_config, snapshot, write_config
+from tests.sweeps import AXES, CUTBACK, chunk_files, small_config, snapshot, write_config
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_the_command_lists_every_difference_and_exits_2(client, store, tmp_path)
 
 def test_another_solver_version_is_refused(client, store, monkeypatch):
     sweep.run(small_config(), store, client)
-    monkeypatch.setattr("sweep.store.bookkeeping.identity.SOLVER_VERSION", 99)
+    monkeypatch.setitem(vars(CUTBACK), "version", 99)
     with pytest.raises(InputError, match=r"solver version: the store has \d+, this run 99"):
         sweep.run(small_config(), store, client)
 

@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 from sweep.campaign.planning.chunking import plan_layout
 from sweep.core.spec import Dimension, OutputSettings
 from sweep.errors import InputError
-from sweep.models.propagation.domain import AXES
-from tests.sweeps import cutback_spec
+from tests.sweeps import AXES, cutback_spec
 
 
 def spec_of(shape, **output):
     dimensions = [Dimension(a, {a: np.arange(n) + 1.0}) for a, n in zip(AXES, shape, strict=True)]
-    return cutback_spec(tuple(dimensions), output=OutputSettings(**output))
+    return cutback_spec(tuple(dimensions), output=OutputSettings(("amplitude", "phase"), **output))
 
 
 @given(st.tuples(*[st.integers(1, 5)] * 6), st.integers(8, 3000), st.integers(1, 12))
@@ -54,3 +53,21 @@ def test_shards_are_chosen_only_past_a_hundred_thousand_files():
 def test_too_many_tasks_are_refused_with_both_numbers():
     with pytest.raises(InputError, match=r"1,000,000,000,000 tasks, and 10,000,000 are allowed"):
         plan_layout(spec_of((100,) * 6, chunk_points=1, chunks_per_shard=1))
+
+
+def test_named_lengths_are_kept_and_the_rest_fills_the_budget():
+    spec = spec_of((16, 15, 7, 4, 50, 1000), chunks={"frequency": 999, "distance": 10})
+    shape = plan_layout(spec).chunk_shape
+    assert shape[4:] == (50, 10)
+    assert 400_000 < math.prod(shape) <= 1_000_000
+
+
+@pytest.mark.parametrize("seconds", [1e-6, 1e-3, 0.05, 600])
+@pytest.mark.parametrize("shape", [(1, 1, 1, 1, 10, 100), (10, 10, 1, 1, 100, 100)])
+def test_a_timed_chunk_is_a_little_work_and_there_are_many(shape, seconds):
+    spec = spec_of(shape)
+    layout = plan_layout(spec, seconds)
+    assert layout.block_points.max() * seconds <= max(60, seconds)
+    assert math.prod(layout.chunk_shape) * seconds <= max(10, seconds)
+    assert layout.block_count >= min(200, spec.points * seconds)
+    assert layout.chunk_count <= max(1, 20 * spec.points * seconds)

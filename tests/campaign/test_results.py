@@ -111,7 +111,7 @@ def test_float32_says_when_it_flushes_an_amplitude(client, store, tmp_path):
         found = sweep.run(config, store, client)
     flushed = int((scattered(found).amplitude < 1.1754944e-38).sum())
     assert flushed > 0
-    assert str(caught[0].message).startswith(f"{flushed} deep-shadow")
+    assert str(caught[0].message).startswith(f"{flushed} values lie below")
     assert "amplitude_db" in sweep_command("run", write_config(tmp_path, config)).stderr
 
 

@@ -26,7 +26,7 @@ from tests.sweeps import (
 
 pytestmark = pytest.mark.slow
 
-IN_FLIGHT = 32  # the window of two workers, and as many receipts on their way to the ledger
+IN_FLIGHT = 400  # a task of many small chunks for each worker, and receipts on their way
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,7 @@ import pytest
 
 import sweep
 from sweep.campaign import task
+from sweep.campaign.chunk import ChunkMaker
 from sweep.campaign.clusters.connection import Cluster, borrowing
 from sweep.campaign.progress import Observer
 from sweep.campaign.verify import repair_store, verify_store
@@ -101,12 +102,12 @@ def test_a_store_without_its_records_is_not_taken_for_a_new_one(client, store):
 
 
 def test_the_sample_finds_a_wrong_value_under_a_right_checksum(client, store, clean, monkeypatch):
-    right = task.mesh_values
+    right = ChunkMaker.values
     opened = Store.open(store)
     name = opened.layout.block_name(1)
     with monkeypatch.context() as patch:
         patch.setattr(
-            task, "mesh_values", lambda *a: {k: v * (1 + 1e-7) for k, v in right(*a).items()}
+            ChunkMaker, "values", lambda *a: {k: v * (1 + 1e-7) for k, v in right(*a).items()}
         )
         receipt = task.write_block(
             opened.spec,

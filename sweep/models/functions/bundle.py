@@ -3,10 +3,14 @@
 import functools
 import hashlib
 import inspect
+import io
+import linecache
+import marshal
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -24,8 +28,10 @@ class Bundle:
     module: str
     pickled: bytes  # empty if the child must import the function from its module
     sources: dict[str, tuple[str, str]]  # the path and text of the user's own modules, by name
+    listings: dict[str, str]  # the text of the files and notebook cells in `pickled`
     required: tuple[str, ...]  # what it imports when called
     folder: str  # of its file, for what cannot travel, such as a compiled module
+    python: tuple[int, int] = sys.version_info[:2]
 
     @functools.cached_property
     def key(self) -> str:
@@ -42,7 +48,7 @@ def bundle_function(function: Callable[..., Any], name: str) -> tuple[Bundle, st
     used = own_sources(fingerprint.modules - {home})
     with_home = own_sources([home])
     try:
-        pickled = _pickled(function, home)
+        pickled, listings = _pickled(function, home)
     except Exception as error:
         # Such as a function that uses a ctypes library: its module can make that anew.
         if home == "__main__" or not hasattr(sys.modules.get(home), name):
@@ -50,23 +56,41 @@ def bundle_function(function: Callable[..., Any], name: str) -> tuple[Bundle, st
                 f"{name} cannot be sent to the workers: {error}. Create that object inside the "
                 "function, or move the function to a file of its own and import it."
             ) from None
-        pickled, used = b"", used | with_home
+        pickled, listings, used = b"", {}, used | with_home
     for module in sorted(used):
         fingerprint.add(without_comments(parsed(used[module].text)))
     sources = {module: (source.path, source.text) for module, source in (with_home | used).items()}
     required = {module.partition(".")[0] for module in fingerprint.required} - sources.keys()
-    bundle = Bundle(name, home, pickled, sources, tuple(sorted(required)), str(folder or ""))
+    bundle = Bundle(
+        name, home, pickled, sources, listings, tuple(sorted(required)), str(folder or "")
+    )
     return bundle, fingerprint.digest
 
 
-def _pickled(function: Callable[..., Any], home: str) -> bytes:
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Keeps the file names that cloudpickle drops, for the user's tracebacks."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.listings: dict[str, str] = {}
+
+    def reducer_override(self, value: object) -> Any:
+        if not isinstance(value, CodeType):
+            return super().reducer_override(value)
+        self.listings[value.co_filename] = "".join(linecache.getlines(value.co_filename))
+        return marshal.loads, (marshal.dumps(value),)
+
+
+def _pickled(function: Callable[..., Any], home: str) -> tuple[bytes, dict[str, str]]:
     """By value, with the helpers and the data of its module that it uses."""
     module = sys.modules.get(home)
     is_ours = module is not None and home not in cloudpickle.list_registry_pickle_by_value()
     if is_ours:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(function))
+        pickler = _Pickler(file := io.BytesIO())
+        pickler.dump(function)
+        return file.getvalue(), pickler.listings
     finally:
         if is_ours:
             cloudpickle.unregister_pickle_by_value(module)

@@ -53,7 +53,10 @@ class _TravelledModules:
 def _load(bundle: Mapping[str, Any]) -> Callable[..., Any]:
     import linecache
 
-    for path, text in bundle["sources"].values():  # for tracebacks
+    if bundle["python"] != sys.version_info[:2]:
+        here, there = (".".join(map(str, v[:2])) for v in (sys.version_info, bundle["python"]))
+        raise RuntimeError(f"this is Python {here}, and the driver has {there}")
+    for path, text in (*bundle["sources"].values(), *bundle["listings"].items()):  # for tracebacks
         linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
     sys.meta_path.insert(0, _TravelledModules(bundle["sources"]))
     if bundle["folder"]:

@@ -15,6 +15,8 @@ from sweep.errors import InputError
 
 def load_model(given: object) -> Model:
     """`given` is such a text, or a decorated function."""
+    if isinstance(given, Model):
+        return given
     if not isinstance(given, str):
         return model_of(given, getattr(given, "__name__", repr(given)))
     place, colon, name = (given, "", "") if given.endswith(".py") else given.rpartition(":")

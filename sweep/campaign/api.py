@@ -1,0 +1,3 @@
+"""TRANSITIONAL."""
+
+from sweep.api.run import chosen_store as chosen_store
