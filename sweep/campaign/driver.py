@@ -20,9 +20,9 @@ from sweep.campaign.task import Assignment
 from sweep.core.formatting import counted
 from sweep.core.solver import Limits
 from sweep.core.spec import Spec
-from sweep.errors import DamagedStoreError, SweepError
+from sweep.errors import SweepError
 from sweep.store import lifecycle
-from sweep.store.audit import audit
+from sweep.store.audit import audit, damaged_contents
 from sweep.store.backends.backend import Backend
 from sweep.store.backends.location import Location, open_backend
 from sweep.store.bookkeeping.attempts import latest_attempt
@@ -30,8 +30,8 @@ from sweep.store.bookkeeping.lease import Lease, hold
 from sweep.store.bookkeeping.ledger import DONE, FAILED
 from sweep.store.bookkeeping.record import Record, damaged_record_copies, timestamp
 from sweep.store.layout import Layout
-from sweep.store.metadata import damaged_metadata
 from sweep.store.reader import Store
+from sweep.store.recovery import recover
 from sweep.store.status import failure, result_warning
 
 # Measures a table whose chunks are all done; raises if it misses its tolerance.
@@ -78,7 +78,7 @@ def run_sweep(
     """`command` is what resumes the run; `sweep status` and the dashboard show it."""
     started = time.monotonic()
     backend = open_backend(location)
-    lifecycle.refuse_foreign(backend)
+    lifecycle.refuse_foreign(backend, spec)
     # All that can refuse the run comes before the lock, so that a refusal writes nothing.
     record = None if overwrite else lifecycle.matching_record(backend, spec)
     retry_failed |= spec.options.get("on_error") == "fail"
@@ -113,11 +113,8 @@ def run_sweep(
         flawed = audit(store)
         if flawed:
             observer.notice(f"{counted(len(flawed), 'chunk')} went missing or changed size.")
-        if retry_failed:
-            _mark_failed_points(store)
-        computed = complete(
-            store, lease, flawed, cluster, observer, table_check, older_stores, cost
-        )
+        redo = {*flawed, *(_mark_failed_points(store) if retry_failed else ())}
+        computed = complete(store, lease, redo, cluster, observer, table_check, older_stores, cost)
     return _summary(store, computed, started)
 
 
@@ -133,7 +130,7 @@ def complete(
 ) -> int:
     """Compute the blocks in `redo` and all that are not done; return the number of chunks."""
     ledger, record, spec = store.ledger, store.record, store.spec
-    for block in redo:
+    for block in recover(store, lease, redo):
         ledger.mark_pending(block)
     lifecycle.save(lease, record)
     ledger.commit()
@@ -202,18 +199,14 @@ def _with_reuse(record: Record, older_stores: Sequence[OlderStore]) -> Record:
     return replace(record, history=(*record.history, *events)) if events else record
 
 
-def _mark_failed_points(store: Store) -> None:
-    """Workers will keep these blocks' other values, so check that those are what was written."""
+def _mark_failed_points(store: Store) -> set[int]:
+    """Workers will keep these blocks' other values, so those that are damaged are returned."""
     ledger = store.ledger
-    for block in np.flatnonzero((ledger.states == DONE) & (ledger.failed_points > 0)).tolist():
-        try:
-            for variable in store.spec.output.variables:
-                for slot, _ in store.layout.chunks_in(block):
-                    store.payload(variable, block, slot)
-        except DamagedStoreError:
-            ledger.mark_pending(block)
-        else:
-            ledger.mark_for_retry(block)
+    blocks = np.flatnonzero((ledger.states == DONE) & (ledger.failed_points > 0)).tolist()
+    damaged = {damage.block for damage in damaged_contents(store, blocks)}
+    for block in set(blocks) - damaged:
+        ledger.mark_for_retry(block)
+    return damaged
 
 
 def _is_whole(store: Store) -> bool:
@@ -222,7 +215,7 @@ def _is_whole(store: Store) -> bool:
         and store.ledger.is_complete
         and _was_closed_cleanly(store.backend)
         and not audit(store)
-        and not damaged_metadata(store.backend, store.record)  # also finds a new name or label
+        and lifecycle.is_saved(store.backend, store.record)  # also finds a new name or label
     )
 
 

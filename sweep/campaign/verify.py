@@ -1,6 +1,5 @@
 """The full check of a store, and its repair from the store's own record."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,8 +11,8 @@ from sweep.campaign.progress import Observer
 from sweep.campaign.spot_check import spot_check
 from sweep.core.model import Model
 from sweep.core.spec import Spec
-from sweep.errors import DamagedStoreError, LockedError
-from sweep.store.audit import audit
+from sweep.errors import LockedError
+from sweep.store.audit import audit, damaged_contents
 from sweep.store.backends.location import Location
 from sweep.store.bookkeeping.lease import hold
 from sweep.store.bookkeeping.ledger import DONE
@@ -21,8 +20,6 @@ from sweep.store.bookkeeping.record import damaged_record_copies
 from sweep.store.metadata import damaged_metadata
 from sweep.store.reader import Store
 
-_READERS = 4
-_BATCH_BLOCKS = 256
 _LISTED_PROBLEMS = 20
 
 
@@ -78,7 +75,7 @@ def repair_store(
     if report.ok:
         return report
     spec = spec_with_model(examined, model, allow_edited_source) if model else examined.spec
-    if report.missing or report.damaged:
+    if report.missing:
         spec.require_solver()
     with hold(examined.backend, command, observer.notice) as lease:
         record = Store.open(location).record
@@ -112,7 +109,8 @@ def _examine(
             found.add(block, f"{flaw.key} is missing", missing=chunks)
         else:
             found.add(block, f"{flaw.key} has the wrong size", damaged=chunks)
-    _check_contents(store, found)
+    for damage in damaged_contents(store, _intact_blocks(store, found)):
+        found.add(damage.block, damage.problem, damaged=damage.chunks)
 
     has_edits = (model is not None and is_edited(spec.model, model)) or any(
         event["event"] == EDITED_SOURCE or event.get("edited_source")
@@ -161,27 +159,3 @@ def _check_sample(
 def _intact_blocks(store: Store, found: _Findings) -> list[int]:
     done = np.flatnonzero(store.ledger.states == DONE).tolist()
     return [block for block in done if block not in found.blocks]
-
-
-def _check_contents(store: Store, found: _Findings) -> None:
-    def damage(block: int) -> dict[int, str]:
-        variables: dict[int, str] = {}
-        for variable in store.spec.output.variables:
-            for slot, _ in store.layout.chunks_in(block):
-                try:
-                    store.payload(variable, block, slot)
-                except DamagedStoreError:
-                    variables[slot] = variable
-        return variables
-
-    blocks = _intact_blocks(store, found)
-    pool = ThreadPoolExecutor(_READERS)
-    try:
-        for start in range(0, len(blocks), _BATCH_BLOCKS):
-            batch = blocks[start : start + _BATCH_BLOCKS]
-            for block, slots in zip(batch, pool.map(damage, batch), strict=True):
-                if slots:
-                    key = f"{next(iter(slots.values()))}/{store.layout.block_name(block)}"
-                    found.add(block, f"{key} is not what was written", damaged=len(slots))
-    finally:
-        pool.shutdown(cancel_futures=True)

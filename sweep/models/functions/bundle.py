@@ -75,6 +75,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self.listings: dict[str, str] = {}
 
     def reducer_override(self, value: object) -> Any:
+        if type(value).__module__ == "ctypes":  # a library would be pickled as a bare pointer
+            raise TypeError(f"it uses {value!r}")
         if not isinstance(value, CodeType):
             return super().reducer_override(value)
         self.listings[value.co_filename] = "".join(linecache.getlines(value.co_filename))
