@@ -6,7 +6,7 @@ from sweep.core.arrays import DECIBELS_PER_NEPER
 from sweep.core.model import Model
 from sweep.core.quantities import Axis, Group, Output
 from sweep.models.field.solver import FieldSolver
-from sweep.models.field.terms import GROUND_WAVE_ERROR, HOPS, MAX_HOP, OWN_ERROR
+from sweep.models.field.terms import GROUND_WAVE_ERROR, HOPS, MAX_HOP, OWN_ERROR, SUMMED_HOPS
 from sweep.models.propagation import axes
 
 # Raise this when a change moves any value by more than the stated accuracy.
@@ -57,7 +57,7 @@ def _term(name: str, what: str, label: str) -> dict[str, Output]:
 
 def _outputs() -> dict[str, Output]:
     outputs = {
-        **_term("field", "the total field", "Field"),
+        **_term("field", "the total field", "Total field"),
         **_term("ground_wave", "the ground wave", "Ground wave"),
         **_term("sky_wave", "the sum of the hops", "Sky wave"),
     }
@@ -92,6 +92,7 @@ MODEL = Model(
             aliases=("β", "sharpness"),
             description="sharpness of the ionosphere",
             label="Sharpness β",
+            typical=0.3e-3,
         ),
         "magnetic_field": Axis(
             "T",
@@ -134,7 +135,7 @@ MODEL = Model(
         ),
         "hops": Axis(
             type=int,
-            default=3,
+            default=SUMMED_HOPS,
             low=1,
             high=MAX_HOP,
             description="hops that the method ray adds up",

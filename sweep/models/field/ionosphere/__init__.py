@@ -1,0 +1,1 @@
+"""The reflection of Wait's ionosphere, by integrating the wave equations down through it."""
