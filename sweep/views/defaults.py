@@ -44,9 +44,13 @@ def default_column(
 
 def default_across(spec: Spec, varying: Sequence[Dimension]) -> Dimension | None:
     """What gets a curve for each value: cases, groups and texts before numbers."""
-    numeric = sorted(_declared_order(spec), key=lambda name: not spec.model.axes[name].logarithmic)
-    named = [dimension.name for dimension in spec.dimensions if dimension.name not in numeric]
-    named = sorted(named, key=lambda name: name not in (*spec.model.groups, *spec.axes))[::-1]
+    model, numeric = spec.model, _declared_order(spec)
+    if model.origin == "function":
+        numeric.sort(key=lambda name: len(spec.axes[name]))
+    else:
+        numeric.sort(key=lambda name: not model.axes[name].logarithmic)
+    named = [name for name in reversed(spec.sizes) if name not in numeric]
+    named.sort(key=lambda name: name in model.groups or name in model.axes)
     return next(iter(_in_order(varying, [*named, *numeric])), None)
 
 
