@@ -52,7 +52,10 @@ def choose_view(
             f"--select leaves {len(indices[name]):,} values of {name}, but the picture already "
             f"runs along two other axes. Select one {name}, or give it to --x or {flag}."
         )
-    return View(spec, along, across, _held(spec, rest, indices), is_map, second_column)
+    held = {d.name: defaults.typical_index(spec, d, indices[d.name]) for d in rest}
+    view = View(spec, along, across, held, is_map, second_column)
+    distance = spec.model.geodesic
+    return defaults.with_fewest_gaps(view, indices[distance]) if distance in held else view
 
 
 def _find(spec: Spec, flag: str, text: str) -> _Found:
@@ -93,12 +96,3 @@ def _second_column(dimension: Dimension, first: str, second: str, flag: str) -> 
             "needs two columns of numbers. Use --by in place of --y."
         )
     return second
-
-
-def _held(spec: Spec, rest: list[Dimension], indices: Mapping[str, Indices]) -> dict[str, int]:
-    typical = {d.name: defaults.typical_index(spec, d, indices[d.name]) for d in spec.dimensions}
-    held = {dimension.name: typical[dimension.name] for dimension in rest}
-    if (distance := spec.model.geodesic) in held:
-        end = defaults.distance_with_values(spec, indices[distance], typical)
-        held[distance] = held[distance] if end is None else end
-    return held

@@ -1,19 +1,21 @@
 """The axes and the outputs that a picture or the dashboard shows, if the reader names none."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sweep.core.model import Model
 from sweep.core.spec import Dimension, Spec
 from sweep.views.conditions import conditions
-from sweep.views.view import Indices, numeric_columns
+from sweep.views.view import Indices, View, numeric_columns
 
 MOST_NAMED_TICKS = 40
 MOST_DEFAULT_COLUMNS = 3
 
 _ENOUGH_FOR_A_CURVE = 8
 _MOST_OUTPUTS = 4
+_PROBES = 16
 _RATIO = "dB"  # decibels without a reference; those with one are levels, which can be compared
 
 
@@ -66,21 +68,23 @@ def typical_index(spec: Spec, dimension: Dimension, chosen: Indices) -> int:
     return int(chosen[np.abs(values - float(wanted)).argmin()])
 
 
-def distance_with_values(spec: Spec, chosen: Indices, others: Mapping[str, int]) -> int | None:
-    """The end of the distance axis to hold it at, for a method that has no values at the other."""
-    geodesic = spec.model.geodesic
-    distances = spec.axes[geodesic]
-    ends = chosen[[distances[chosen].argmin(), distances[chosen].argmax()]]
-    points = {
-        axis: values[[others[dimension.name]]]
-        for dimension in spec.dimensions
-        if dimension.name != geodesic
-        for axis, values in dimension.coordinates.items()
-    }
-    lacks = np.zeros(2, bool)
-    for condition in conditions(spec, {**points, geodesic: distances[ends]}):
-        lacks |= condition.is_nan & (condition.margin > 0)
-    return int(ends[lacks.argmin()]) if lacks.sum() == 1 else None
+def with_fewest_gaps(view: View, distances: Indices) -> View:
+    """Move a held distance to one of its ends, if the method has more values there."""
+    spec, axis = view.spec, view.spec.model.geodesic
+    values = spec.axes[axis][distances]
+    rough = replace(
+        view,
+        along=view.along.thinned(_PROBES),
+        across=view.across and view.across.thinned(_PROBES),
+    )
+
+    def gaps(end: int) -> int:
+        found = conditions(spec, replace(rough, held={**view.held, axis: end}).mesh)
+        margins = [np.broadcast_to(c.margin, rough.shape) for c in found if c.is_nan]
+        return sum(int((margin > 0).sum()) for margin in margins)
+
+    ends = {gaps(end): end for end in distances[[values.argmin(), values.argmax()]].tolist()}
+    return replace(view, held={**view.held, axis: ends[min(ends)]}) if len(ends) > 1 else view
 
 
 def default_outputs(spec: Spec, curves: int | None) -> list[tuple[str, ...]]:

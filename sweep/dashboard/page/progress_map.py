@@ -19,10 +19,13 @@ _LISTED_FAILURES = 20
 def progress_map(contents: Contents, states: NDArray[np.uint8], query: Mapping[str, str]) -> Any:
     """Cells run along x first. `done` is per cent of a cell's points: 0 and 100 are exact."""
     x, y = _chosen_axes(contents, query)
-    grid = states.reshape(contents.store.layout.block_grid)
+    grid = contents.store.layout.block_grid
     axes = list(contents.dimensions.values())
     shown = [y, x] if y else [x]
-    done, failed = (_points_by_cell(grid == state, axes, shown) for state in (DONE, FAILED))
+    done, failed = (
+        _points_by_cell(blocks.reshape(grid), axes, shown)
+        for blocks in (states == DONE, _has_failed(contents, states))
+    )
     hidden = np.prod([axis.length for axis in axes if axis not in shown], dtype=np.int64)
     total = hidden * reduce(np.multiply.outer, [np.diff(axis.cells.edges) for axis in shown])
     percent = np.where(done == total, 100, np.clip(100 * done // total, done > 0, 99))
@@ -35,19 +38,20 @@ def progress_map(contents: Contents, states: NDArray[np.uint8], query: Mapping[s
 
 
 def cell_failures(contents: Contents, states: NDArray[np.uint8], query: Mapping[str, str]) -> Any:
-    """The failed blocks that reach into one cell of the map."""
+    """The blocks that failed, wholly or at some points, and reach into one cell of the map."""
     x, y = _chosen_axes(contents, query)
-    blocks = np.flatnonzero(states == FAILED)
+    blocks = np.flatnonzero(_has_failed(contents, states))
     positions = np.unravel_index(blocks, contents.store.layout.block_grid)
     inside = np.ones(len(blocks), bool)
     for axis, key in ((x, "column"), (y, "row")):
         if axis:
             cell = whole_number(query.get(key), len(axis.cells.starts)) or 0
             inside &= np.isin(positions[axis.position], axis.cells.blocks_of(cell))
-    listed = blocks[inside][:_LISTED_FAILURES].tolist()
+    blocks, store = blocks[inside], contents.store
     return {
-        "count": int(contents.store.layout.block_chunks[blocks[inside]].sum()),
-        "failures": [asdict(failure(contents.store, block)) for block in listed],
+        "count": int(store.layout.block_chunks[blocks[states[blocks] == FAILED]].sum()),
+        "points": int(store.ledger.failed_points[blocks].sum()),
+        "failures": [asdict(failure(store, block)) for block in blocks[:_LISTED_FAILURES].tolist()],
     }
 
 
@@ -56,6 +60,10 @@ def whole_number(text: str | None, limit: int) -> int | None:
     if text and len(text) < 20 and text.isdecimal() and int(text) < limit:
         return int(text)
     return None
+
+
+def _has_failed(contents: Contents, states: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    return np.asarray((states == FAILED) | (contents.store.ledger.failed_points > 0))
 
 
 def _chosen_axes(

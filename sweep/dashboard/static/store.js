@@ -41,9 +41,10 @@ export class StorePage {
     if (!overview.edition || (document.hidden && !isLast)) return;
     showThroughput(overview);
     if (overview.edition !== this.#edition) await this.#describe(overview.edition);
-    const progress = [this.#edition, status.state, status.chunks_done, status.chunks_failed].join();
+    const { state, chunks_done, chunks_failed, points_failed } = status;
+    const progress = [this.#edition, state, chunks_done, chunks_failed, points_failed].join();
     if (!this.#edition) return;
-    const loads = this.plots.map(({ feed }) => feed.follow(progress, status.state === "running"));
+    const loads = this.plots.map(({ feed }) => feed.follow(progress, state === "running"));
     if (isLast) await Promise.all(loads);
   }
 

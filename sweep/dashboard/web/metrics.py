@@ -19,6 +19,7 @@ _GAUGES = {
     "chunks_failed": ("sweep_chunks_failed", "Chunks that failed."),
     "points_total": ("sweep_points", "Points in the sweep."),
     "points_done": ("sweep_points_done", "Points that are written."),
+    "points_failed": ("sweep_points_failed", "Written points that are NaN since a call failed."),
     "bytes_written": ("sweep_written_bytes", "Size of the written chunks."),
     "bytes_expected": ("sweep_expected_bytes", "Size of the finished store."),
     "workers": ("sweep_workers", "Workers at work."),

@@ -24,7 +24,7 @@ export class Failures {
   #cell;
 
   constructor(path) {
-    const show = ({ count, failures }) => this.#cell && this.#show(count, failures);
+    const show = ({ count, points, failures }) => this.#cell && this.#show(count, points, failures);
     this.feed = new Feed(`${path}/failures`, 0, show, (error) => fill("failures", error));
     byId("all-failures").onclick = () => {
       this.#cell = undefined;
@@ -34,10 +34,11 @@ export class Failures {
 
   follow(status) {
     this.#status = status;
-    byId("failures-card").hidden = !status.chunks_failed && !status.points_failed;
-    if (!status.chunks_failed) this.#cell = undefined;
-    if (this.#cell) this.feed.follow(status.chunks_failed);
-    else this.#show(status.chunks_failed, status.failures);
+    const { chunks_failed: chunks, points_failed: points, failures } = status;
+    byId("failures-card").hidden = !chunks && !points;
+    if (!chunks && !points) this.#cell = undefined;
+    if (this.#cell) this.feed.follow(`${chunks} ${points}`);
+    else this.#show(chunks, points, failures);
   }
 
   showCell(name, query) {
@@ -46,12 +47,13 @@ export class Failures {
     byId("failures-card").scrollIntoView({ behavior: "smooth", block: "nearest" });
   }
 
-  #show(count, failures) {
+  #show(count, points, failures) {
     const where = this.#cell ? ` at ${this.#cell}` : "";
-    const points = this.#cell ? 0 : this.#status.points_failed;
+    // Points are counted by chunk, and a chunk may reach beyond the cell.
+    const nan = this.#cell ? ` in the chunks${where}` : ", stored as NaN";
     const counts = [
       (count || !points) && `${counted(count, "failed chunk")}${where}`,
-      points && `${counted(points, "failed point")}, stored as NaN`,
+      points && `${counted(points, "failed point")}${nan}`,
     ];
     const isPart = failures.length < count || (points && failures.length);
     const listed = isPart ? ` (${counted(failures.length, "error")} listed)` : "";

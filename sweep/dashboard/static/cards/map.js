@@ -168,7 +168,7 @@ export class ParameterMap {
     showTip(
       byId("map-tip"),
       event,
-      el("strong", {}, cell.hasFailed ? `Has failed chunks; ${cell.percent}% done` : state),
+      el("strong", {}, cell.hasFailed ? `In a chunk with failures; ${cell.percent}% done` : state),
       ...cell.ranges.map(([axis, range]) => el("p", {}, muted(axis), ` ${range}`)),
     );
   }
