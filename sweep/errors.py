@@ -2,13 +2,13 @@
 
 
 class SweepError(Exception):
-    """The work failed, or a store is locked, incomplete or damaged."""
+    """The work failed, or a store is locked, incomplete or damaged. Commands exit with 1."""
 
     exit_code = 1
 
 
 class InputError(SweepError, ValueError):
-    """An argument, a config or a file of points is wrong."""
+    """An argument, a config or a file is wrong. It is a `ValueError`; commands exit with 2."""
 
     exit_code = 2
 

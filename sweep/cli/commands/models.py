@@ -1,7 +1,6 @@
 """`sweep models`."""
 
 import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -39,25 +38,32 @@ def models(
         return
     for each in found:
         show(f"{each.name}: {each.title}")
-        show_fields(_fields(each))
+        for heading, rows in model_tables(each).items():
+            show(f"  {heading}")
+            show_fields((f"    {name}", text) for name, text in rows)
         show("")
 
 
-def _fields(model: "Model") -> Iterator[tuple[str, str]]:
-    yield "  axes", ""
-    for name, axis in model.axes.items():
-        yield f"    {name}", _described(axis)
-    for name, group in model.groups.items():
-        yield f"    {name}", f"in place of {' and '.join(group.members.values())}"
+def model_tables(model: "Model") -> dict[str, list[tuple[str, str]]]:
+    """Each name of a model with its meaning, under three headings."""
+    replaced = {name: " and ".join(group.members.values()) for name, group in model.groups.items()}
     for name, alternative in (model.solver.alternatives if model.solver else {}).items():
-        yield f"    {name}", f"in place of {alternative.axis}"
-    yield "  options", ""
-    for name, option in model.options.items():
-        yield f"    {name}", "may be an axis too" if name in model.axes else _described(option)
-    yield "  outputs", ""
-    for name, output in model.outputs.items():
-        stored = "stored by default" if name in model.default_outputs else ""
-        yield f"    {name}", "; ".join(filter(None, [output.description, output.unit, stored]))
+        replaced[name] = alternative.axis
+    stored = dict.fromkeys(model.default_outputs, "stored by default")
+    return {
+        "axes": [
+            *((name, _described(axis)) for name, axis in model.axes.items()),
+            *((name, f"in place of {axes}") for name, axes in replaced.items()),
+        ],
+        "options": [
+            (name, "as the axis" if name in model.axes else _described(option))
+            for name, option in model.options.items()
+        ],
+        "outputs": [
+            (name, "; ".join(filter(None, [output.description, output.unit, stored.get(name)])))
+            for name, output in model.outputs.items()
+        ],
+    }
 
 
 def _described(axis: "Axis") -> str:
