@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
-AXIS_ALIASES = {
+AXIS_ALIASES = {  # TRANSITIONAL, with axis_name
     "sigma": ("σ", "conductivity", "ground_conductivity"),
     "epsilon": (
         *("ε", "ε₂", "ε_r", "eps", "eps2", "eps_r", "epsilon2", "epsilon_r"),
@@ -30,6 +30,32 @@ _AXES = {fold(alias): axis for axis, aliases in AXIS_ALIASES.items() for alias i
 def axis_name(text: str) -> str | None:
     """The axis (or `ground`) that `text` names, if any."""
     return _AXES.get(fold(text))
+
+
+class Names:
+    """Names with their aliases. An exact spelling wins, so `T` and `t` can both be names."""
+
+    def __init__(self, aliases: Mapping[str, Iterable[str]] | Iterable[str]) -> None:
+        table = aliases if isinstance(aliases, Mapping) else dict.fromkeys(aliases, ())
+        self.names = tuple(table)
+        own = {name: name for name in table}
+        others = {alias: name for name in table for alias in table[name]}
+        self.spellings = own | others | own
+        self._folded: dict[str, set[str]] = {}
+        for spelling, name in self.spellings.items():
+            self._folded.setdefault(fold(spelling), set()).add(name)
+
+    def find(self, text: str) -> str | None:
+        """The name that `text` spells; None if it spells none, or could be either of two."""
+        for spelling in (text, text.strip()):
+            if spelling in self.spellings:
+                return self.spellings[spelling]
+        found = self._folded.get(fold(text), set()) if fold(text) else set()
+        return next(iter(found)) if len(found) == 1 else None
+
+    def closest(self, text: str) -> str | None:
+        guess = closest(text, self.spellings)
+        return None if guess is None else self.spellings[guess]
 
 
 def closest(text: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
