@@ -28,7 +28,7 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
         with (
-            _tidy_at_sigterm(),
+            _sigterm_as_interrupt(),
             tempfile.TemporaryDirectory(".partial", ".sweep-", folder) as scratch,
         ):
             draft = Path(scratch, f"output{given.suffix}")
@@ -38,7 +38,7 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise
     except OSError as error:
         raise SweepError(
-            f"{path} was not written: {error.strerror or error}. Mend that, or name another file."
+            f"{path} was not written: {error.strerror or error}. Fix that, or name another file."
         ) from error
 
 
@@ -48,7 +48,7 @@ def refuse_same_file(output: Path, source: Path) -> None:
 
 
 @contextmanager
-def _tidy_at_sigterm() -> Iterator[None]:
+def _sigterm_as_interrupt() -> Iterator[None]:
     """Treat it as Ctrl-C, so that a batch system's time limit leaves no huge draft behind."""
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from sweep import InputError
 from sweep.core.spec import Dimension
 from sweep.views.selection import parse_selection
+from tests.store.by_hand import pendulum_spec
 from tests.sweeps import cutback_spec
 
 
@@ -26,6 +27,7 @@ PLAIN = cutback_spec(
 )
 LABELS = {"ground": ("land", "sea", "sea"), "site": ("Oban, west", "Oban", "Wick")}
 CASES = cutback_spec((Dimension("case", {"distance": np.array([9e5, 2e6, 9e5])}, LABELS),))
+PENDULUM = pendulum_spec()
 
 
 @pytest.mark.parametrize(
@@ -39,6 +41,14 @@ CASES = cutback_spec((Dimension("case", {"distance": np.array([9e5, 2e6, 9e5])},
         (PLAIN, ["d=1000km:400000m"], {"distance": [1, 2]}),
         (PLAIN, ["d=..500km"], {"distance": [0, 1]}),
         (PLAIN, ["d=0,1000km.."], {"distance": [0, 2, 3]}),
+        (PLAIN, ["distance=900..km"], {"distance": [2, 3]}),
+        (PLAIN, ["d=0,900:km"], {"distance": [0, 2, 3]}),
+        (PENDULUM, ["bob=Blei, größer"], {"case": [2]}),
+        (PENDULUM, ["swings=-1,9007199254740993"], {"case": [0, 2]}),
+        (PENDULUM, ["swings=0..9007199254740992"], {"case": [1]}),
+        (PENDULUM, ["latitude=-40..0"], {"case": [1, 2]}),
+        (PENDULUM, ["Length=1,3/2"], {"length": [1, 2]}),
+        (PENDULUM, ["length=9..ft"], {"length": [5, 6]}),
         (PLAIN, ["d=1200..99999km"], {"distance": [3]}),
         (PLAIN, ["sigma=5 mS/m"], {"sigma": [6]}),
         (PLAIN, ["ground=sea"], {"sigma": [24], "epsilon": [1]}),
@@ -64,6 +74,11 @@ def test_selects(spec, texts, expected):
         (PLAIN, ["d=1..2..3km"], "a range such as"),
         (PLAIN, ["d=500km,"], "a range such as"),
         (PLAIN, ["distanse=500km"], "Did you mean distance"),
+        (PLAIN, ["d=..km"], "not a number"),
+        (PLAIN, ["d=500km..far"], "not a number"),
+        (PLAIN, ["hop=2"], "computed with hop = 1"),
+        (PENDULUM, ["swings=9007199254740992"], "nearest are 2 and 9007199254740993"),
+        (PENDULUM, ["bob=led"], 'Did you mean "lead"'),
         (CASES, ["case=3"], "nearest is 2"),
         (CASES, ["site=Wik"], 'Did you mean "Wick"'),
         (CASES, ["ground=land", "d=2000km"], "no case has that ground and distance"),

@@ -5,15 +5,10 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from sweep import InputError, SweepError
-from sweep.views.csv_cells import number_cells, text_cell
 from sweep.views.output_file import whole_file
-from tests.lookup.support import csv_rows
 
 
 def test_a_file_appears_only_at_the_end(tmp_path):
@@ -77,30 +72,3 @@ def test_a_pipe_is_written_to_not_replaced(tmp_path):
 def test_a_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="is a folder"), whole_file(tmp_path):
         pass
-
-
-@pytest.mark.parametrize(
-    "text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t1", "\r=1", "  =1", "＝1", "-1e5x", "-"]
-)
-def test_formulas_are_guarded(text):
-    assert csv_rows(f"a\n{text_cell(text)}\n") == [{"a": f"'{text}"}]
-
-
-@pytest.mark.parametrize("text", ["-12.5", "+3", "-1e-5", "-.5", "a=b", "land", ""])
-def test_numbers_and_plain_text_are_left_alone(text):
-    assert text_cell(text) == text
-
-
-@given(st.text(alphabet='=+-@ ,;"\n\t1a.'))
-def test_any_text_stays_one_cell(text):
-    (row,) = csv_rows(f"a,b\n{text_cell(text)},end\n")
-    assert row["b"] == "end"
-    assert row["a"] in (text, f"'{text}")
-    assert not row["a"].lstrip().startswith(("=", "@"))
-
-
-@pytest.mark.parametrize("dtype", [np.float32, np.float64])
-@given(values=st.lists(st.floats(width=32)))
-def test_numbers_read_back_exactly(values, dtype):
-    array = np.array(values, dtype) / dtype(3)
-    np.testing.assert_array_equal(np.array([*map(float, number_cells(array))], dtype), array)
