@@ -23,7 +23,8 @@ services:
 
   worker:
     <<: *common
-    command: [dask, worker, "tcp://scheduler:8786", --nthreads, "1", --no-dashboard]
+    # Dask would allow a worker the container's memory divided by the host's cores.
+    command: [dask, worker, "tcp://scheduler:8786", --nthreads=1, --memory-limit=0, --no-dashboard]
     restart: unless-stopped
     depends_on: [scheduler]
     deploy:

@@ -43,7 +43,13 @@ spec:
         - name: worker
           image: *image
           # The operator sets DASK_WORKER_NAME and DASK_SCHEDULER_ADDRESS.
-          command: [dask, worker, --name, $(DASK_WORKER_NAME), --nthreads, "1", --no-dashboard]
+          command:
+            - dask
+            - worker
+            - --name=$(DASK_WORKER_NAME)
+            - --nthreads=1
+            - --memory-limit=0  # Dask would allow the pod's limit divided by the node's cores
+            - --no-dashboard
           envFrom:
             - secretRef: {name: sweep-bucket, optional: true}
           resources:

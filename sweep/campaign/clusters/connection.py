@@ -1,7 +1,7 @@
 """Where a sweep runs. A config never says; flags and cluster files do."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -17,8 +17,8 @@ TASK_PREFIX = "compute_blocks"  # Dask times tasks, and shows them, by the start
 @dataclass(frozen=True)
 class WorkLeft:
     seconds: float  # on one thread
-    blocks: int
     unsent_tasks: int
+    threads: int  # that are at work on it
 
 
 class Connection:
@@ -29,17 +29,27 @@ class Connection:
 
     @property
     def dask_dashboard(self) -> str | None:
-        return self.client.dashboard_link or None
+        import dask
 
-    def maintain(self, work: WorkLeft) -> None:
-        """Replace lost workers or scale, about once a second. Raises `ClusterError` to give up."""
+        # The user's pattern for the link may name a variable that only a JupyterHub sets.
+        for settings in ({}, {"distributed.dashboard.link": "{scheme}://{host}:{port}/status"}):
+            with suppress(LookupError, ValueError, AttributeError), dask.config.set(settings):
+                return self.client.dashboard_link or None
+        return None
+
+    def maintain(self, work: WorkLeft) -> list[str]:
+        """Replace lost workers or scale, about once a second.
+
+        Returns notices for the user, and raises `ClusterError` to give up.
+        """
+        return []
 
     def queue_wait(self) -> str:
         """If workers are waiting in a batch queue, say so: such a wait has no time limit."""
         return ""
 
 
-# Called with the number of tasks, and only if there are any.
+# Called with the number of blocks to compute, and only if there are any.
 Connect = Callable[[int], AbstractContextManager[Connection]]
 
 
@@ -51,4 +61,6 @@ class Cluster:
 
 def borrowing(client: "Client") -> Connect:
     """Use a client that someone else opened, and leave it open."""
-    return lambda _tasks: nullcontext(Connection(client))
+    from sweep.campaign.clusters.borrowed import BorrowedConnection
+
+    return lambda _blocks: closing(BorrowedConnection(client))

@@ -46,8 +46,17 @@ def default_workers() -> int:
     return int(CPU_COUNT)
 
 
+def module_command(module: str) -> list[str]:
+    return [sys.executable, "-P", "-m", module]
+
+
+def python_environment() -> dict[str, str]:
+    """For a subprocess that must import what this process can."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+
+
 def locally(workers: int | None = None) -> Connect:
-    return lambda tasks: _local_cluster(min(workers or default_workers(), tasks))
+    return lambda blocks: _local_cluster(min(workers or default_workers(), blocks))
 
 
 @contextmanager
@@ -87,25 +96,26 @@ def _local_cluster(count: int) -> Iterator[Connection]:
 
 class _WorkerProcess:
     def __init__(self) -> None:
-        environment = os.environ | WORKER_ENVIRONMENT
-        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        environment = python_environment() | WORKER_ENVIRONMENT
         environment["DASK_DISTRIBUTED__WORKER__HTTP__ROUTES"] = "[]"  # spares their imports
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "sweep.campaign.clusters.local_worker"],
+            module_command("sweep.campaign.clusters.local_worker"),
             stdin=subprocess.PIPE,
             stdout=self._log,
             stderr=self._log,
             env=environment,
             bufsize=0,
         )
+        # The worker is told its name. In a Windows virtual environment this process is only a
+        # launcher, and the worker is its child.
         self.name = str(self._process.pid)
         self.last_seen = time.monotonic()
 
     def join(self, scheduler: str) -> None:
         assert self._process.stdin
         with suppress(OSError):  # it has died already, which `maintain` will find
-            self._process.stdin.write(f"{scheduler}\n".encode())
+            self._process.stdin.write(f"{scheduler} {self.name}\n".encode())
 
     @property
     def is_lost(self) -> bool:
@@ -121,7 +131,16 @@ class _WorkerProcess:
         return lines[-1] if lines else f"exit code {self._process.returncode}"
 
     def stop(self) -> None:
+        import psutil
+
+        descendants = []
+        if self._process.poll() is None:
+            with suppress(psutil.Error):
+                descendants = psutil.Process(self._process.pid).children(recursive=True)
         self._process.kill()
+        for process in descendants:
+            with suppress(psutil.Error):
+                process.kill()
         self._process.communicate()
         self._log.close()
 
@@ -132,7 +151,7 @@ class _LocalConnection(Connection):
         self._processes = processes
         self._failed_starts = 0
 
-    def maintain(self, work: WorkLeft) -> None:
+    def maintain(self, work: WorkLeft) -> list[str]:
         assert self.client.cluster is not None
         scheduler = self.client.cluster.scheduler
         for i, process in enumerate(self._processes):
@@ -149,3 +168,4 @@ class _LocalConnection(Connection):
                     )
                 self._processes[i] = _WorkerProcess()
                 self._processes[i].join(scheduler.address)
+        return []

@@ -13,12 +13,12 @@ def _exit_with_driver() -> None:
     os._exit(0)
 
 
-async def _serve(scheduler: str) -> None:
+async def _serve(scheduler: str, name: str) -> None:
     from distributed import Worker
 
     async with Worker(
         scheduler,
-        name=str(os.getpid()),
+        name=name,
         nthreads=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
@@ -37,9 +37,9 @@ def main() -> None:
 
     gc.freeze()
     gc.enable()
-    if scheduler := sys.stdin.readline().strip():
+    if scheduler_and_name := sys.stdin.readline().split():
         threading.Thread(target=_exit_with_driver, daemon=True).start()
-        asyncio.run(_serve(scheduler))
+        asyncio.run(_serve(*scheduler_and_name))
     os._exit(0)
 
 

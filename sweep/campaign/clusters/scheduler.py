@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sweep.campaign.clusters.batch.cluster_file import TlsFiles, at_home
-from sweep.campaign.clusters.connection import Connect, Connection
+from sweep.campaign.clusters.connection import Connect, Connection, borrowing
 from sweep.config.problems import shown
 from sweep.errors import ClusterError, InputError
 
@@ -41,7 +41,7 @@ def connecting_to(target: str, folder: Path, tls: TlsFiles | None = None) -> Con
         raise InputError(f"{address} needs TLS keys, and none are set. {_TLS_REMEDY}")
     if scheme not in _ENCRYPTED and security.require_encryption:
         raise InputError(f"{address} is not encrypted, but TLS is required. Use tls://{place}.")
-    return lambda _tasks: _connection(address, security)
+    return lambda _blocks: _connection(address, security)
 
 
 def _parse(target: str, folder: Path) -> tuple[str | None, str]:
@@ -111,8 +111,8 @@ def _connection(address: str, security: "Security") -> Iterator[Connection]:
         raise ClusterError(
             f"Cannot connect to the Dask scheduler at {address}: {_diagnosis(address, error)}"
         ) from error
-    with closing(client):
-        yield Connection(client)
+    with closing(client), borrowing(client)(0) as connection:
+        yield connection
 
 
 async def _role(address: str, security: "Security", seconds: float) -> str:

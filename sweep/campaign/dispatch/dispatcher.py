@@ -269,7 +269,8 @@ class Dispatcher:
     def _review(self) -> None:
         self._next_report = time.monotonic() + _REPORT_SECONDS
         self._meter.sample()
-        self._connection.maintain(self._work_left())
+        for notice in self._connection.maintain(self._work_left()):
+            self._observer.notice(notice)
         if self._is_function and self._function_is_running():
             self._stall.advanced()
         else:
@@ -285,9 +286,7 @@ class Dispatcher:
         run_seconds = 0.0 if self._began is None else time.monotonic() - self._began
         per_task = self._sizer.blocks_per_task(backlog, max(threads, 1), run_seconds)
         sent = sum(len(task.blocks) for tasks in self._tasks.by_worker.values() for task in tasks)
-        return WorkLeft(
-            (backlog + sent) * block_seconds, backlog + sent, math.ceil(backlog / per_task)
-        )
+        return WorkLeft((backlog + sent) * block_seconds, math.ceil(backlog / per_task), threads)
 
     def _function_is_running(self) -> bool:
         """It may take any time, and so may its imports."""

@@ -1,3 +1,4 @@
+import json
 from contextlib import closing
 
 import pytest
@@ -32,3 +33,23 @@ def brake(tmp_path):
 def machine(tmp_path):
     with closing(Machine(tmp_path / "machine")) as machine:
         yield machine
+
+
+@pytest.fixture
+def arguments(request, tmp_path, config):
+    """Those of `sweep run`, with a cluster file of the module's `KIND` and the given keys."""
+
+    def with_cluster(**keys):
+        cluster = tmp_path / "cluster.json"
+        defaults = {
+            "kind": request.module.KIND,
+            "jobs": 1,
+            "cores": 1,
+            "memory": "1 GB",
+            "walltime": "1 h",
+        }
+        logs = {"log_directory": str(tmp_path / "job logs")}
+        cluster.write_text(json.dumps(defaults | logs | keys))
+        return [config, "--cluster", cluster, "--no-dashboard"]
+
+    return with_cluster

@@ -1,6 +1,7 @@
 """A real Slurm of one node, on a host of its own."""
 
 import os
+import re
 import shutil
 
 from tests.campaign.clusters.hosts import Host
@@ -56,8 +57,9 @@ class Slurm(Host):
         self.start("slurmd", "-D", "-N", "localhost")
         wait_until(lambda: "idle\n" in self.run("sinfo", "-ho", "%T"), "the node is up")
 
-    def jobs(self, name="sweep-worker", states="pending,running,completing"):
-        return self.run("squeue", "-ho", "%i", f"--name={name}", f"--states={states}").split()
+    def jobs(self, name=r"sweep-\w{4}", states="pending,running,completing"):
+        listing = self.run("squeue", "-ho", "%i %j", f"--states={states}")
+        return re.findall(rf"(?m)^(\d+) {name}$", listing)
 
     def cancel_all(self):
         self.run("scancel", "--user=root")

@@ -1,8 +1,8 @@
 """Sweeps on a real Slurm."""
 
-import json
 import os
 import re
+import shutil
 import signal
 import stat
 from contextlib import closing
@@ -16,7 +16,9 @@ from tests.campaign.clusters.slurm import Slurm
 from tests.support import ROOT, wait_until
 from tests.sweeps import assert_same_bits, chunks_done
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.site]
+
+KIND = "slurm"
 
 
 @pytest.fixture(scope="module")
@@ -30,20 +32,6 @@ def booted(tmp_path_factory):
 def slurm(booted):
     yield booted
     booted.cancel_all()
-
-
-@pytest.fixture
-def arguments(tmp_path, config):
-    """Those of `sweep run`, with a cluster file of the given keys."""
-
-    def with_cluster(**keys):
-        cluster = tmp_path / "cluster.json"
-        defaults = {"kind": "slurm", "jobs": 1, "cores": 1, "memory": "1 GB", "walltime": "1 h"}
-        logs = {"log_directory": str(tmp_path / "job logs")}
-        cluster.write_text(json.dumps(defaults | logs | keys))
-        return [config, "--cluster", cluster, "--no-dashboard"]
-
-    return with_cluster
 
 
 def test_a_cancelled_job_is_replaced_and_the_numbers_are_the_laptops(
@@ -74,6 +62,38 @@ def test_a_cancelled_job_is_replaced_and_the_numbers_are_the_laptops(
     assert not slurm.jobs(states="pending,running")
     assert not list(folder.glob("*.pem"))
     assert_same_bits(store, laptop_store)
+
+
+def test_a_sites_banner_and_the_users_settings_lead_nothing_astray(
+    slurm, arguments, brake, store, tmp_path
+):
+    other = slurm.run("sbatch", "--parsable", "-p", "closed", "-J", "thesis", "--wrap=true").strip()
+    (tmp_path / "sbatch").write_text(
+        f"#!/bin/sh\necho Welcome to the Stampede{other} Supercomputer\n"
+        f'exec {shutil.which("sbatch")} "$@"\n'
+    )
+    (tmp_path / "sbatch").chmod(0o755)
+    (tmp_path / "dask").mkdir()
+    (tmp_path / "dask/jobqueue.yaml").write_text(
+        f"jobqueue: {{slurm: {{job-cpu: 24, job-mem: 50G, log-directory: {tmp_path}/elsewhere}}}}"
+    )
+    environment = brake.environment | {
+        "PATH": f"{tmp_path}:{slurm.environment['PATH']}",
+        "DASK_CONFIG": str(tmp_path / "dask"),
+        "DASK_DISTRIBUTED__DASHBOARD__LINK": "{JUPYTERHUB_SERVICE_PREFIX}proxy/{port}/status",
+        **dict.fromkeys(["SQUEUE_PARTITION", "SCANCEL_PARTITION", "SBATCH_PARTITION"], "closed"),
+        "SBATCH_JOB_NAME": "thesis",
+        "SBATCH_TIMELIMIT": "5",
+    }
+    driver = slurm.start("sweep", "run", *arguments(queue="main"), env=environment)
+    wait_until(lambda: workers_at(store) == {"job1"}, "the first job computes")
+    [job] = slurm.jobs()
+    assert slurm.run("squeue", "-hj", job, "-o", "%C %m %l").split() == ["1", "954M", "1:00:00"]
+    brake.release()
+    driver.finish()
+    assert not slurm.jobs(states="pending,running")
+    assert slurm.jobs("thesis") == [other]
+    assert not (tmp_path / "elsewhere").exists()
 
 
 def test_jobs_retire_before_the_walltime_and_are_replaced_until_ctrl_c(
@@ -122,7 +142,7 @@ from sweep.campaign.clusters.connection import WorkLeft
 
 with from_cluster_file(Path(sys.argv[1]))(1000) as connection:
     while True:
-        connection.maintain(WorkLeft(Path(sys.argv[2]).stat().st_size, 100, 100))
+        connection.maintain(WorkLeft(Path(sys.argv[2]).stat().st_size, 100, 0))
         print(connection.queue_wait(), flush=True)
         time.sleep(0.1)
 """

@@ -1,7 +1,6 @@
 """A Dask cluster of batch jobs. The scheduler runs in the driver, and ends with it."""
 
 import logging
-import shlex
 import shutil
 import tempfile
 import time
@@ -15,8 +14,9 @@ import psutil
 from distributed import Client, Scheduler, Security, SpecCluster
 
 from sweep.campaign.clusters.batch.cluster_file import BatchSettings, at_home
-from sweep.campaign.clusters.batch.job_pool import Fleet
-from sweep.campaign.clusters.batch.jobs import JobQueue, job_class
+from sweep.campaign.clusters.batch.job_pool import JobPool
+from sweep.campaign.clusters.batch.jobs import JobQueue
+from sweep.campaign.clusters.batch.systems import SYSTEMS
 from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection, WorkLeft
 from sweep.campaign.clusters.dask_page import serve_on_demand
 from sweep.config.names import either
@@ -41,17 +41,17 @@ def in_batch_jobs(settings: BatchSettings) -> Connect:
             f"Batch systems cannot write logs to {logs}. "
             'In the cluster file, set log_directory to a path without %, " or \\.'
         )
-    command = shlex.split(job_class(settings.kind).submit_command)[0]
+    command = SYSTEMS[settings.kind].submit_command
     if not shutil.which(command):
         raise InputError(
             f'A cluster of kind "{settings.kind}" needs the command {command}, and this host has '
             "none. Start the sweep on the cluster's login node, or leave out --cluster."
         )
-    return lambda tasks: _batch_cluster(settings, logs, tasks)
+    return lambda blocks: _batch_cluster(settings, logs, blocks)
 
 
 @contextmanager
-def _batch_cluster(settings: BatchSettings, logs: Path, tasks: int) -> Iterator[Connection]:
+def _batch_cluster(settings: BatchSettings, logs: Path, blocks: int) -> Iterator[Connection]:
     with ExitStack() as stack:
         folder = _private_folder(logs)
         security = Security.temporary() if settings.tls else Security(require_encryption=False)
@@ -62,10 +62,10 @@ def _batch_cluster(settings: BatchSettings, logs: Path, tasks: int) -> Iterator[
         client = stack.enter_context(Client(cluster, set_as_default=False))
         queue = JobQueue(settings, cluster.scheduler_address, folder, keys)
         stack.enter_context(closing(queue))
-        fleet = Fleet(queue, settings, tasks)
-        fleet.launch()
-        tender = stack.enter_context(ThreadPoolExecutor(1, "fleet"))
-        yield _BatchConnection(client, fleet, tender)
+        pool = JobPool(queue, settings, blocks)
+        pool.launch()
+        thread = stack.enter_context(ThreadPoolExecutor(1, "job-pool"))
+        yield _BatchConnection(client, pool, thread)
 
 
 def _private_folder(parent: Path) -> Path:
@@ -115,26 +115,26 @@ def _scheduler(settings: BatchSettings, security: Security) -> SpecCluster:
 class _BatchConnection(Connection):
     """The batch system's commands can be slow, so they run beside the driver's loop."""
 
-    def __init__(self, client: Client, fleet: Fleet, tender: ThreadPoolExecutor) -> None:
+    def __init__(self, client: Client, pool: JobPool, thread: ThreadPoolExecutor) -> None:
         super().__init__(client)
         assert client.cluster is not None
         self._scheduler = client.cluster.scheduler
-        self._fleet = fleet
-        self._tender = tender
-        self._round: Future[None] | None = None
+        self._pool = pool
+        self._thread = thread
+        self._round: Future[list[str]] | None = None
 
     @property
     def dask_dashboard(self) -> str | None:
-        port = self._scheduler.http_server.port
-        return f"http://127.0.0.1:{port}/status"
+        port = self._scheduler.identity(0)["services"].get("dashboard")
+        return f"http://127.0.0.1:{port}/status" if port else None
 
-    def maintain(self, work: WorkLeft) -> None:
-        if self._round:
-            if not self._round.done():
-                return
-            self._round.result()
+    def maintain(self, work: WorkLeft) -> list[str]:
+        if self._round and not self._round.done():
+            return []
+        notices = self._round.result() if self._round else []
         workers = [str(name) for name in list(self._scheduler.aliases)]
-        self._round = self._tender.submit(self._fleet.tend, workers, work.seconds)
+        self._round = self._thread.submit(self._pool.maintain, workers, work.seconds)
+        return notices
 
     def queue_wait(self) -> str:
-        return self._fleet.waiting
+        return self._pool.waiting

@@ -1,33 +1,30 @@
-"""Worker jobs in a batch queue: written and submitted by dask-jobqueue, listed and cancelled."""
+"""One run's worker jobs in a batch queue: submitted, and cancelled at any kind of end."""
 
-import asyncio
 import itertools
-import re
-import shlex
-import signal
+import json
+import logging
+import secrets
+import string
 import subprocess
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
-from typing import Any
 
-from distributed.utils import import_term
-
-from sweep.campaign.clusters.batch.cluster_file import BatchSettings, at_home
-from sweep.campaign.clusters.batch.systems import COMMAND_SECONDS, SYSTEMS, run_command
-from sweep.campaign.clusters.local import WORKER_ENVIRONMENT
+from sweep.campaign.clusters.batch import cleanup
+from sweep.campaign.clusters.batch.cluster_file import BatchSettings
+from sweep.campaign.clusters.batch.run_jobs import RunJobs
+from sweep.campaign.clusters.batch.script import JobScripts
+from sweep.campaign.clusters.batch.systems import SYSTEMS, JobId, Lsf
+from sweep.campaign.clusters.local import module_command, python_environment
 from sweep.errors import ClusterError
 
-_CONNECT_SECONDS = 60  # a worker that finds no scheduler for this long ends its job
 _LOG_LINES = 12
-# Each line of its input lists the live jobs. The input ends when the driver does, by any death.
-_JANITOR = 'jobs=$(tail -n 1); [ -z "$jobs" ] || $1 $jobs; rm -f "$2"/*.pem'
 
 
 @dataclass(frozen=True)
 class Job:
-    id: str
+    id: JobId
     name: str  # its workers have this name, or this and a number
     log: Path
 
@@ -36,111 +33,62 @@ class Job:
             lines = self.log.read_text(errors="replace").strip().splitlines()
         except OSError:
             return (
-                f"Job {self.id} left no log at {self.log}. "
-                "Set log_directory to a folder that the compute nodes can write to."
+                f"Job {self.id} left no log at {self.log}. Either it was removed before it "
+                "started, or the compute nodes cannot write to log_directory."
             )
         tail = "".join(f"\n  {line[:300]}" for line in lines[-_LOG_LINES:]) or " (it is empty)"
         return f"The end of job {self.id}'s log, {self.log}:{tail}"
 
 
-def job_class(kind: str) -> Any:
-    """Importing dask-jobqueue makes Ctrl-C exit with code 0, as if the sweep were done: undo it."""
-    handler = signal.getsignal(signal.SIGINT)
-    found = import_term(f"dask_jobqueue.{SYSTEMS[kind].job_class}")
-    if signal.getsignal(signal.SIGINT) is not handler:
-        signal.signal(signal.SIGINT, handler)
-    return found
-
-
-class JobQueue:
+class JobQueue(RunJobs):
     def __init__(
         self, settings: BatchSettings, scheduler: str, folder: Path, keys: Mapping[str, Path]
     ) -> None:
-        self._settings = settings
-        self._system = SYSTEMS[settings.kind]
-        self._class = job_class(settings.kind)
-        self._scheduler = scheduler
+        self._scripts = JobScripts(settings, scheduler, keys)
+        self.inherited = self._scripts.inherited
+        system = SYSTEMS[settings.kind]()
+        if settings.kind == "lsf":
+            system = Lsf(self.inherited.get("use-stdin", True))
+        # PBS and Grid Engine list only ten characters of a name.
+        letters = (secrets.choice(string.ascii_lowercase + string.digits) for _ in range(4))
+        super().__init__(system, f"sweep-{''.join(letters)}")
         self._folder = folder
-        self._keys = keys
         self._numbers = itertools.count(1)
-        self._live: set[str] = set()
-        self._janitor = subprocess.Popen(
-            ["sh", "-c", _JANITOR, "sh", self._class.cancel_command, folder],
+        self._cleanup = subprocess.Popen(
+            [*module_command(cleanup.__name__), settings.kind, self.name, str(folder)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            env=python_environment(),
             bufsize=0,
             start_new_session=True,
         )
 
     def submit(self) -> Job:
+        # A number is never used twice: a submission that seemed to fail may yet have gone through.
         name = f"job{next(self._numbers)}"
-        log = self._folder / f"{name}.log"
-        job = self._class(self._scheduler, name=name, **self._arguments(log))
+        log, script = self._folder / f"{name}.log", self._folder / "job.sh"
         try:
-            asyncio.run(asyncio.wait_for(job.start(), COMMAND_SECONDS))
-        except (RuntimeError, ValueError, OSError) as error:
-            answer = str(error).rpartition("stderr:\n")[2].strip() or "it gave no answer"
-            raise ClusterError(f"{job.submit_command} did not take the job: {answer}") from error
-        self._live.add(job.job_id)
-        self._tell_janitor()
-        return Job(job.job_id, name, log)
-
-    def listed(self) -> dict[str, str | None]:
-        return self._system.queue()
-
-    def cancel(self, ids: Collection[str]) -> None:
-        if ids:
-            with suppress(ClusterError):  # it also fails for a job that has ended already
-                run_command([*shlex.split(self._class.cancel_command), *ids])
-            self._live -= set(ids)
-            self._tell_janitor()
+            script.write_text(self._scripts.text(self.name, name, log))
+        except OSError as error:
+            raise ClusterError(f"Cannot write {script}: {error.strerror}.") from error
+        job = self.system.submit(script, self.name)
+        self.submitted[job] = job
+        self._tell_cleanup(json.dumps(astuple(job)))
+        return Job(job, name, log)
 
     def close(self) -> None:
-        self.cancel(sorted(self._live))
-        self._janitor.communicate()
+        """If this is interrupted, the cleanup process takes over."""
+        try:
+            if warning := self.cancel_all():
+                logging.getLogger("sweep").warning("%s", warning)
+            self._tell_cleanup(cleanup.DONE)
+        finally:
+            assert self._cleanup.stdin
+            self._cleanup.stdin.close()
+        self._cleanup.wait()
 
-    def _tell_janitor(self) -> None:
-        assert self._janitor.stdin
+    def _tell_cleanup(self, line: str) -> None:
+        assert self._cleanup.stdin
         with suppress(OSError):
-            self._janitor.stdin.write(f"{' '.join(self._live)}\n".encode())
-
-    def _arguments(self, log: Path) -> dict[str, Any]:
-        settings, system = self._settings, self._system
-        minutes, seconds = divmod(settings.walltime, 60)
-        walltime = f"{minutes // 60:02}:{minutes % 60:02}"
-        return {
-            "job_name": "sweep-worker",
-            "cores": settings.cores,
-            "processes": settings.cores,
-            "memory": settings.memory,
-            "walltime": f"{walltime}:{seconds:02}" if system.walltime_has_seconds else walltime,
-            "queue": settings.queue,
-            system.account_argument: settings.account,
-            "shebang": "#!/bin/bash",
-            "job_directives_skip": settings.job_directives_skip,
-            "job_extra_directives": [
-                f"-o {log}" if re.fullmatch(r"[\w/.-]+", str(log)) else f'-o "{log}"',
-                *system.directives,
-                *settings.job_extra_directives,
-            ],
-            "job_script_prologue": [
-                *(f"export {name}={value}" for name, value in WORKER_ENVIRONMENT.items()),
-                *settings.job_script_prologue,
-            ],
-            # dask-jobqueue quotes nothing. -P keeps the working directory's files from imports.
-            "python": f"{shlex.quote(str(at_home(settings.python)))} -P",
-            "death_timeout": _CONNECT_SECONDS,
-            "worker_extra_args": self._worker_arguments(),
-        }
-
-    def _worker_arguments(self) -> list[str]:
-        walltime = self._settings.walltime
-        lifetime = walltime - min(max(walltime // 20, 30), 300)
-        return [
-            # Bash counts SECONDS from the job's start, so a slow prologue is allowed for.
-            f"--lifetime $(({lifetime} > SECONDS ? {lifetime} - SECONDS : 1))s",
-            "--memory-limit 0",  # a worker holds no data, so to pause it would free nothing
-            "--no-dashboard --dashboard-address 127.0.0.1:0",
-            *(f"--tls-{role} {shlex.quote(str(file))}" for role, file in self._keys.items()),
-        ]
+            self._cleanup.stdin.write(f"{line}\n".encode())
