@@ -23,7 +23,7 @@ pytestmark = pytest.mark.slow
 QUIET = ("--no-dashboard", "--dashboard-address=127.0.0.1:0")
 BRIEF = {"distributed.comm.timeouts.connect": "2s"}
 NO_PACKAGE = "import sys; sys.modules['sweep'] = None"
-OTHER_SOLVER = "from sweep.physics import options; options.SOLVER_VERSION = 999"
+OTHER_SOLVER = "import sweep.models.propagation.options as o; o.SOLVER_VERSION = 999"
 
 
 def write_keys(folder):
@@ -142,7 +142,7 @@ def test_unfit_workers_are_named_and_stop_only_a_run_that_has_not_begun(
     own_disk = f'mount -t tmpfs none {store.parent} && mkdir {store} && exec "$@"'
     causes = {
         "bare": "It cannot load cutback-sweep",
-        "newer": "It has solver version 999",
+        "newer": "It lacks solver version",
         "apart": f"It does not see the driver's store at {store}",
     }
     with closing(Host(tmp_path / "host")) as host:
