@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sweep.lookup.grid import Values
 from sweep.lookup.stencil import IndexArray
-from sweep.models.cutback.kernel.scattered import runs
+from sweep.models.propagation.kernel.scattered import runs
 from sweep.store.reader import Store
 
 _CACHE_BYTES = 2**27

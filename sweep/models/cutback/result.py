@@ -13,10 +13,10 @@ from sweep.core.arrays import DECIBELS_PER_NEPER, ComplexArray, FloatArray
 from sweep.core.labelled import Labeller, unlabelled
 from sweep.errors import InputError
 from sweep.models.cutback.kernel.evaluate import evaluate_mesh
-from sweep.models.cutback.kernel.memory import result_array
 from sweep.models.propagation.checks import check_shapes
 from sweep.models.propagation.domain import Logs
 from sweep.models.propagation.geometry import angle_past_horizon, horizon_distance
+from sweep.models.propagation.kernel.results import exponential, result_array
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_angle, fock_scale
 
@@ -60,10 +60,7 @@ class Factor:
     @cached_property
     def amplitude(self) -> FloatArray:
         """|F|. It underflows to 0 below about 1e-308, where `amplitude_db` still holds."""
-        amplitude = result_array(self._phase.shape)
-        with np.errstate(under="ignore"):
-            np.exp(self._log_amplitude, out=amplitude)
-        return self._shown(amplitude)
+        return self._shown(exponential(self._log_amplitude, result_array(self._phase.shape)))
 
     @cached_property
     def amplitude_db(self) -> FloatArray:

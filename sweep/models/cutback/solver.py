@@ -15,6 +15,7 @@ from sweep.errors import InputError
 from sweep.models.propagation.axes import KILOMETRES, k_factor_condition
 from sweep.models.propagation.domain import AXES, Logs
 from sweep.models.propagation.geometry import horizon_distance
+from sweep.models.propagation.kernel.results import exponential
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_angle, fock_scale
 
@@ -125,8 +126,7 @@ def factor_forms(
     if f"{prefix}amplitude_db" in wanted:
         forms[f"{prefix}amplitude_db"] = log_amplitude * DECIBELS_PER_NEPER
     if f"{prefix}amplitude" in wanted:
-        with np.errstate(under="ignore"):
-            forms[f"{prefix}amplitude"] = np.exp(log_amplitude, out=log_amplitude)
+        forms[f"{prefix}amplitude"] = exponential(log_amplitude, log_amplitude)
     return {name: values for name, values in forms.items() if name in wanted}
 
 

@@ -12,7 +12,7 @@ from sweep.models.field.geometry import log_spreading, ray, wavenumber
 from sweep.models.field.ground_wave import log_ground_wave
 from sweep.models.field.paths import Paths, SkyWave
 from sweep.models.field.terms import ALL_HOPS, hop_of, hops_needed, term_of
-from sweep.models.propagation.blas import one_blas_thread
+from sweep.models.propagation.kernel.blas import one_blas_thread
 
 _MICROVOLTS_AT_ONE_WATT = 300e6 / math.sqrt(1e3)
 

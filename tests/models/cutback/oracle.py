@@ -51,14 +51,18 @@ def _by_trapezoids(x, q):
     return total * step / arb.pi().sqrt()
 
 
-def _by_residues(x, q):
-    total = acb(0)
+def exact_roots(x, q):
+    """Those that a residue series needs at x."""
     for guess in traced_roots(complex(q), 3 + int(60 / float(x) ** 1.5)):
         t = acb(complex(guess))
         for _ in range(4):
             w, w_prime = _w(t)
             t = (t - (w_prime - q * w) / (t * w - q * w_prime)).mid()
-        total += (-J * x * t).exp() / ((t - q * q) * _w(t)[0])
+        yield t
+
+
+def _by_residues(x, q):
+    total = sum((-J * x * t).exp() / ((t - q * q) * _w(t)[0]) for t in exact_roots(x, q))
     return -2 * J * arb.pi().sqrt() * total
 
 

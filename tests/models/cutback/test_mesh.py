@@ -13,10 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from threadpoolctl import threadpool_info
 
-from sweep.models.cutback.kernel import block, products
+from sweep.models.cutback.kernel import block
 from sweep.models.cutback.kernel.evaluate import evaluate_mesh, evaluate_points, in_range, log_fock
-from sweep.models.propagation.blas import one_blas_thread
 from sweep.models.propagation.domain import AXES
+from sweep.models.propagation.kernel import products
+from sweep.models.propagation.kernel.blas import one_blas_thread
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_variables
 from tests.models.cutback.samples import assert_same_logs, random_axis
@@ -30,13 +31,13 @@ MESHES = {
         "by_panel",
     ),
     "many grounds": ({"sigma": 150, "epsilon": 90, "distance": 5}, "by_tile"),
-    "short rows": ({"alpha": 30, "frequency": 40, "distance": 80}, "by_horner"),
-    "one ground": ({"frequency": 60, "distance": 3000}, "_fill_by_resampling"),
+    "short rows": ({"alpha": 30, "frequency": 40, "distance": 80}, "by_panel"),
+    "one ground": ({"frequency": 60, "distance": 3000}, "by_panel"),
     "cases of paths": (
         {"height distance": 2500, "sigma epsilon": 2, "frequency": 20},
-        "_fill_by_resampling",
+        "by_panel",
     ),
-    "cases of sites": ({"sigma epsilon distance": 300, "frequency": 20}, "log_scattered"),
+    "cases of sites": ({"sigma epsilon distance": 300, "frequency": 20}, "by_point"),
     "several blocks": ({"sigma": 130, "alpha": 2, "distance": 9000}, "by_panel"),
 }
 
@@ -70,18 +71,39 @@ def digest():
 @pytest.mark.parametrize("name", MESHES)
 def test_each_shape_takes_its_own_way(name, monkeypatch):
     dimensions, way = MESHES[name]
-    module = products if way.startswith("by_") else block
-    calls, real = [], getattr(module, way)
-    monkeypatch.setattr(module, way, lambda *arguments: calls.append(way) or real(*arguments))
+    calls, real = [], getattr(products, way)
+    monkeypatch.setattr(products, way, lambda *arguments: calls.append(way) or real(*arguments))
     check(make_mesh(dimensions), SolverOptions())
     assert calls
 
 
+@pytest.mark.parametrize(
+    "sizes",
+    [{"sigma": 16, "distance": 900}, {"alpha": 2, "height distance": 2500, "frequency": 20}],
+)
+def test_uniform_is_interpolated_between_a_few_angles(sizes, monkeypatch):
+    calls, real = [], block._fill_by_resampling
+    monkeypatch.setattr(block, "_fill_by_resampling", lambda *args: calls.append(1) or real(*args))
+    check(make_mesh(sizes), SolverOptions("uniform"))
+    assert calls
+
+
+@pytest.mark.parametrize("method", ["auto", "uniform"])
 @pytest.mark.parametrize("descending", [False, True])
-def test_sorted_axes(descending):
-    mesh = make_mesh({"sigma": 40, "distance": 3000})
-    mesh[5] = np.sort(mesh[5])[:, :: -1 if descending else 1]
-    check(mesh, SolverOptions())
+@pytest.mark.parametrize(
+    "dimensions",
+    [
+        {"sigma": 40, "distance": 3001},
+        {"sigma": 5, "alpha": 2, "height": 3, "frequency": 4, "distance": 401},
+        {"frequency": 900, "distance": 37},
+        {"distance": 500, "sigma": 40},
+    ],
+)
+def test_sorted_axes(dimensions, descending, method):
+    mesh = make_mesh(dimensions)
+    rising = np.sort(mesh[5], axis=None)
+    mesh[5] = rising[:: -1 if descending else 1].reshape(mesh[5].shape)
+    check(mesh, SolverOptions(method))
 
 
 @pytest.mark.parametrize("epsilon", [1.0, 1.01, 3.0])

@@ -7,13 +7,10 @@ from numpy.polynomial.polynomial import polyval
 
 from sweep.models.cutback.equations.direct import log_direct
 from sweep.models.cutback.kernel.evaluate import log_fock
-from sweep.models.cutback.kernel.fitting import fit_tile
-from sweep.models.cutback.kernel.panels import PANELS, x_at
-from sweep.models.cutback.kernel.table import load_table
-from sweep.models.cutback.kernel.tiles import TILES, locate_q, outline, place_in_tile
+from sweep.models.cutback.kernel.table import TABLE
 from tests.models.cutback.samples import assert_same_logs, random_q
 
-SEAMS = np.unique([x_at(panel, np.array([-1.0, 1.0])) for panel in range(PANELS)])
+SEAMS, TILES, PANELS = TABLE.panels.edges, len(TABLE.tiles), len(TABLE.panels)
 
 
 def directly(x, q):
@@ -24,25 +21,24 @@ def directly(x, q):
 
 @pytest.mark.parametrize("tile", range(TILES))
 def test_every_cell_on_its_border_where_the_error_is_greatest(tile):
-    q = np.exp(outline(tile, np.array([-0.99999, -0.5, 0.1, 0.6, 0.99999])))
-    inside = [x_at(panel, np.array([-0.6, 0.07, 0.8])) for panel in range(PANELS)]
+    q = np.exp(TABLE.tiles.outline(tile, np.array([-0.99999, -0.5, 0.1, 0.6, 0.99999])))
+    inside = [TABLE.panels.at(panel, np.array([-0.6, 0.07, 0.8])) for panel in range(PANELS)]
     x = np.sort([*SEAMS, *(SEAMS[1:] - 1e-11), *np.ravel(inside), 700.0])
     assert_same_logs(log_fock(x, q[:, None]), directly(x, q), 2e-10)
 
 
 @pytest.mark.parametrize("tile", [0, 11, 21, TILES - 1])
 def test_the_generator_gives_the_shipped_table(tile):
-    z, places = place_in_tile(tile, outline(tile, np.linspace(-0.9, 0.9, 5))), np.linspace(-1, 1, 7)
-    for fresh, shipped in zip(fit_tile(tile), load_table()[tile], strict=True):
+    log_q, places = TABLE.tiles.outline(tile, np.linspace(-0.9, 0.9, 5)), np.linspace(-1, 1, 7)
+    z = TABLE.tiles.place(np.full(len(log_q), tile), log_q)
+    for fresh, shipped in zip(TABLE.fit_tile(tile), TABLE.coefficients[tile], strict=True):
         expected = polyval(z, chebval(places, fresh))
         np.testing.assert_allclose(polyval(z, polyval(places, shipped)), expected, atol=2e-12)
 
 
 def test_tiles_cover_the_plane_and_their_variables_stay_in_the_unit_disc():
     log_q = np.log(random_q(np.random.default_rng(0), 100_000))
-    tiles = locate_q(log_q)
-    for tile in range(TILES):
-        assert np.abs(place_in_tile(tile, log_q[tiles == tile])).max() < 1.02
+    assert np.abs(TABLE.tiles.place(TABLE.tiles.locate(log_q), log_q)).max() < 1.02
 
 
 def test_no_jump_between_panels():

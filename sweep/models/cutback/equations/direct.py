@@ -5,7 +5,7 @@ import numpy as np
 from sweep.core.arrays import ComplexArray, FloatArray
 from sweep.models.cutback.equations.contour import log_integral
 from sweep.models.cutback.equations.residue import log_series
-from sweep.models.propagation.blas import one_blas_thread
+from sweep.models.propagation.kernel.blas import one_blas_thread
 from sweep.models.propagation.options import Method
 
 _PAIRS = 1024  # each holds a few hundred nodes or roots

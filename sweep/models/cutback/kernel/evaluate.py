@@ -11,12 +11,12 @@ from sweep.core.arrays import ComplexArray, FloatArray, aligned, part, slabs
 from sweep.models.cutback.equations import contour, residue
 from sweep.models.cutback.equations.direct import log_direct
 from sweep.models.cutback.equations.flat import lit_cosine, log_flat
-from sweep.models.cutback.kernel.mesh import log_mesh
-from sweep.models.cutback.kernel.panels import MIN_X
-from sweep.models.cutback.kernel.scattered import BATCH, log_scattered
-from sweep.models.cutback.kernel.tiles import MAX_ARG, MIN_ARG
-from sweep.models.propagation.blas import one_blas_thread
+from sweep.models.cutback.kernel.block import fill_block
+from sweep.models.cutback.kernel.table import TABLE
 from sweep.models.propagation.domain import Logs
+from sweep.models.propagation.kernel.blas import one_blas_thread
+from sweep.models.propagation.kernel.mesh import log_mesh
+from sweep.models.propagation.kernel.scattered import BATCH, log_scattered
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_angle, fock_log_q, fock_scale
 
@@ -45,10 +45,10 @@ def evaluate_mesh(
     options: SolverOptions,
 ) -> Logs:
     """As `evaluate_points`, but sharing the work wherever the inputs broadcast."""
-    inputs = sigma, epsilon, alpha, height, frequency, distance
     if options.method == "flat":
-        return evaluate_points(*inputs, options)
-    return log_mesh(inputs, options)
+        return evaluate_points(sigma, epsilon, alpha, height, frequency, distance, options)
+    inputs = sigma, epsilon, frequency, alpha, height, distance
+    return log_mesh(fill_block, partial(fock_angle, options=options), inputs, options)
 
 
 def log_fock(x: FloatArray, q: ComplexArray) -> Logs:
@@ -58,9 +58,10 @@ def log_fock(x: FloatArray, q: ComplexArray) -> Logs:
 
 def in_table(x: FloatArray, q: ComplexArray) -> NDArray[np.bool_]:
     """Whether x ≥ −4095, and q is 0 or −165° ≤ arg q ≤ −40°."""
-    off_centre = np.abs(np.angle(q) - (MIN_ARG + MAX_ARG) / 2)
-    in_wedge = (q == 0) | (off_centre <= (MAX_ARG - MIN_ARG) / 2 + 1e-12)
-    inside: NDArray[np.bool_] = in_wedge & (x >= MIN_X) & np.isfinite(x) & np.isfinite(q)
+    low, high, least_x = TABLE.tiles.min_arg, TABLE.tiles.max_arg, TABLE.panels.edges[0]
+    off_centre = np.abs(np.angle(q) - (low + high) / 2)
+    in_wedge = (q == 0) | (off_centre <= (high - low) / 2 + 1e-12)
+    inside: NDArray[np.bool_] = in_wedge & (x >= least_x) & np.isfinite(x) & np.isfinite(q)
     return inside
 
 
@@ -101,7 +102,7 @@ def _at_points(*inputs: FloatArray, options: SolverOptions) -> Logs:
     if options.method in ("contour", "residue"):
         logs = log_direct(options.method, x.reshape(-1, 1), np.exp(log_q).reshape(-1, 1))
     else:
-        logs = log_scattered(x.ravel(), log_q.ravel())
+        logs = log_scattered(TABLE, x.ravel(), log_q.ravel())
     return logs.real.reshape(x.shape), logs.imag.reshape(x.shape)
 
 
@@ -109,5 +110,5 @@ def _fock_at_points(x: FloatArray, q: ComplexArray) -> Logs:
     inside = in_table(x, q)
     x, q = np.where(inside, x, 0), np.where(inside, q, 0)
     log_q = np.log(np.maximum(np.abs(q), 1e-30)) + 1j * np.angle(q)
-    logs = log_scattered(x.ravel(), log_q.ravel()).reshape(x.shape)
+    logs = log_scattered(TABLE, x.ravel(), log_q.ravel()).reshape(x.shape)
     return np.where(inside, logs.real, np.nan), np.where(inside, logs.imag, np.nan)

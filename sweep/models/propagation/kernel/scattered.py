@@ -7,43 +7,40 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.core.arrays import ComplexArray, FloatArray
-from sweep.models.cutback.kernel.panels import PANELS, X_TERMS, IndexArray, locate_x
-from sweep.models.cutback.kernel.table import load_table
-from sweep.models.cutback.kernel.tiles import Q_TERMS, TILES, locate_q, place_in_tile
+from sweep.core.arrays import ComplexArray, FloatArray, IndexArray
+from sweep.models.propagation.kernel.table import Q_TERMS, Table
 
 _Number = TypeVar("_Number", np.float64, np.complex128)
 BATCH = 2**17  # points to pass at once: enough to fill the cells, and a few megabytes
 _BLOCK = 2048  # points whose powers stay in the processor's cache
 
 
-def log_scattered(x: FloatArray, log_q: ComplexArray) -> ComplexArray:
-    """ln|g| + iΔ at each pair of two flat arrays."""
-    panels, places = locate_x(x)
-    order, cells = sort_keys(locate_q(log_q) * PANELS + panels)
-    places, log_q = places.take(order), log_q.take(order)
-    z = np.empty_like(log_q)
-    for tile, run in runs(cells // PANELS):
-        z[run] = place_in_tile(tile, log_q[run])
+def log_scattered(table: Table, x: FloatArray, log_q: ComplexArray) -> ComplexArray:
+    """The table's logarithm at each pair of two flat arrays."""
+    tiles, per_tile = table.tiles, len(table.panels)
+    panels, places = table.panels.locate(table.variable(x))
+    in_tiles = tiles.locate(log_q)
+    order, cells = sort_keys(in_tiles * per_tile + panels)
+    places, z = places.take(order), tiles.place(in_tiles, log_q).take(order)
 
-    table = load_table().view(np.float64).reshape(-1, X_TERMS, 2 * Q_TERMS)
+    by_cell = table.coefficients.view(np.float64).reshape(-1, table.x_terms, 2 * Q_TERMS)
     logs = np.empty_like(log_q)
     room = np.empty((min(_BLOCK, len(x)), 2 * Q_TERMS))
     for start in range(0, len(x), _BLOCK):
         block = slice(start, start + _BLOCK)
-        x_powers = powers(places[block], X_TERMS).T
+        x_powers = powers(places[block], table.x_terms).T
         in_q = room[: len(x_powers)]
         for cell, run in runs(cells[block]):
-            np.matmul(x_powers[run], table[cell], out=in_q[run])
+            np.matmul(x_powers[run], by_cell[cell], out=in_q[run])
         total, variable, terms = logs[block], z[block], in_q.view(np.complex128).T
         total[:] = terms[-1]
         for term in terms[-2::-1]:
             total *= variable
             total += term
 
-    outermost = slice(np.searchsorted(cells, (TILES - 1) * PANELS), None)
-    logs[outermost] -= log_q[outermost]
     z[order] = logs
+    if tiles.infinite:
+        np.subtract(z, log_q, out=z, where=in_tiles == tiles.infinite)
     return z
 
 
@@ -52,6 +49,13 @@ def sort_keys(keys: IndexArray) -> tuple[IndexArray, NDArray[np.uint16]]:
     short = keys.astype(np.uint16)  # which NumPy sorts by radix
     order = short.argsort(kind="stable")
     return order, np.take_along_axis(short, order, -1)
+
+
+def inverse(order: IndexArray) -> IndexArray:
+    """Where `order` puts each element."""
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places
 
 
 def runs(keys: NDArray[np.integer[Any]]) -> Iterator[tuple[int, slice]]:

@@ -1,0 +1,37 @@
+"""Large arrays of results: allocating them, and taking their exponential."""
+
+import math
+
+import numpy as np
+
+from sweep.core.arrays import FloatArray
+
+_HUGE_PAGE = 2**21 // 8  # in elements
+_WORTH_COMPILING = 2**16
+
+
+def result_array(shape: tuple[int, ...]) -> FloatArray:
+    """`np.empty`, but a large array starts on a huge page.
+
+    NumPy asks Linux for huge pages and gets only those that an array covers whole. Faulting in
+    the small pages at its two ends would cost half as much again as computing a grid.
+    """
+    size = math.prod(shape)
+    if size < 2 * _HUGE_PAGE:
+        return np.empty(shape)
+    room = np.empty(size + 2 * _HUGE_PAGE)
+    start = -(room.ctypes.data // 8) % _HUGE_PAGE
+    return room[start : start + size].reshape(shape)
+
+
+@np.errstate(under="ignore")
+def exponential(logs: FloatArray, out: FloatArray) -> FloatArray:
+    """For logs below 600. NumPy's own has vector instructions only where there is AVX-512."""
+    if logs.size < _WORTH_COMPILING or not (logs.flags.c_contiguous and out.flags.c_contiguous):
+        return np.exp(logs, out=out)
+    from sweep.models.propagation.kernel.loops import LANES, exponential_loop
+
+    whole = out.size - out.size % LANES
+    exponential_loop()(whole, logs, out)
+    np.exp(logs.reshape(-1)[whole:], out=out.reshape(-1)[whole:])
+    return out
