@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sweep.core.arguments import checked_arguments, checked_options, checked_quantity
 from sweep.core.arrays import ComplexArray
 from sweep.core.labelled import broadcast_by_name
 from sweep.errors import InputError
 from sweep.models.cutback.equations.fock import checked_fock
 from sweep.models.cutback.model import MODEL
 from sweep.models.cutback.result import Cutback, Dimensions
-from sweep.models.propagation.checks import checked_arguments, checked_options, checked_quantity
 from sweep.models.propagation.domain import AXES
 from sweep.models.propagation.options import SolverOptions
 

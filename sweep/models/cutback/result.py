@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sweep.core.arguments import check_shapes
 from sweep.core.arrays import DECIBELS_PER_NEPER, ComplexArray, FloatArray
 from sweep.core.labelled import Labeller, unlabelled
 from sweep.errors import InputError
 from sweep.models.cutback.kernel.evaluate import evaluate_mesh
-from sweep.models.propagation.checks import check_shapes
 from sweep.models.propagation.domain import Logs
 from sweep.models.propagation.geometry import angle_past_horizon, horizon_distance
 from sweep.models.propagation.kernel.results import exponential, result_array

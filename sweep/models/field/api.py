@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sweep.core.arguments import checked_arguments, checked_options
 from sweep.core.labelled import Labeller
 from sweep.core.solver import Inputs, Options
 from sweep.errors import InputError
@@ -12,7 +13,6 @@ from sweep.models.field.evaluate import Terms
 from sweep.models.field.geometry import check_distance
 from sweep.models.field.model import MODEL
 from sweep.models.field.terms import MAX_HOP, hops_needed
-from sweep.models.propagation.checks import checked_arguments, checked_options
 
 _HOPS_TOGETHER = range(1, 4), range(4, MAX_HOP + 1)  # whoever reads one hop will read the next
 

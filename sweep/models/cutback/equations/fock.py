@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sweep.core.arguments import as_numbers, check_shapes, checked_quantity, first_of
 from sweep.core.arrays import ComplexArray, FloatArray
 from sweep.core.quantities import Axis
 from sweep.errors import InputError
 from sweep.models.cutback.equations import contour
 from sweep.models.cutback.equations.direct import log_direct
 from sweep.models.cutback.kernel.evaluate import in_table, log_fock
-from sweep.models.propagation.checks import as_numbers, check_shapes, checked_quantity, first_of
 from sweep.models.propagation.options import Method
 
 _X = Axis(low=-4000.0, high=4000.0)
