@@ -1,67 +1,107 @@
-"""Time and peak memory of loading a case list of 1e5 and 1e6 rows: both should grow tenfold."""
+"""Time and peak memory of loading a case list, and of ten times as many rows, in each form."""
 
 import csv
+import logging
+import sys
 import time
 import tracemalloc
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
+import openpyxl
+import pandas as pd
 
 from sweep.config.load import load_config
 from sweep.models.propagation.grounds import GROUNDS
 
-ROWS = (100_000, 1_000_000)
-STYLES = {"commas": (",", "."), "semicolons": (";", ",")}
+Prepared = tuple[Any, Callable[[], object]]  # the list, and the least that reading it must do
 
 
-def write_cases(path: Path, rows: int, delimiter: str, mark: str) -> None:
+def table(rows: int, coordinates: bool = False) -> pd.DataFrame:
     random = np.random.default_rng(330)
-    grounds = random.choice(list(GROUNDS), rows).tolist()
-    numbers = random.uniform([60, 10, 100], [95, 1000, 5000], (rows, 3)).tolist()
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file, delimiter=delimiter)
-        writer.writerow(["path", "ground", "height [km]", "frequency [kHz]", "distance [km]"])
-        writer.writerows(
-            [f"path {i}", ground, *(f"{number:.4f}".replace(".", mark) for number in row)]
-            for i, (ground, row) in enumerate(zip(grounds, numbers, strict=True))
-        )
+    spans = {"height [km]": (60, 95), "frequency [kHz]": (10, 1000)}
+    if coordinates:
+        spans |= dict.fromkeys(("tx_lat", "tx_lon", "rx_lat", "rx_lon"), (-80, 80))
+    else:
+        spans["distance [km]"] = (100, 5000)
+    return pd.DataFrame(
+        {
+            "path": [f"path-{i}" for i in range(rows)],
+            "ground": random.choice(list(GROUNDS), rows),
+            **{name: random.uniform(*span, rows).round(4) for name, span in spans.items()},
+        }
+    )
 
 
-def measure(path: Path, delimiter: str) -> tuple[float, float, int]:
-    """Seconds to load, seconds for the csv module merely to split the rows, and peak bytes."""
-    config = {"cases": path, "axes": {"alpha": 0.75}}
+def text(path: Path, rows: int, delimiter: str, mark: str, coordinates: bool = False) -> Prepared:
+    frame = table(rows, coordinates)
+    frame.to_csv(path, sep=delimiter, decimal=mark, float_format="%.4f", index=False)
+
+    def split() -> object:
+        with path.open(newline="") as file:
+            return list(csv.reader(file, delimiter=delimiter))
+
+    return path, split
+
+
+def data_frame(path: Path, rows: int) -> Prepared:
+    frame = table(rows)
+    return frame, frame.to_csv
+
+
+def workbook(path: Path, rows: int) -> Prepared:
+    table(rows).to_excel(path := path.with_suffix(".xlsx"), index=False)
+    return path, lambda: list(openpyxl.load_workbook(path, read_only=True).worksheets[0].values)
+
+
+# How each form is written, its rows at the larger size, and what it is compared with.
+FORMS: dict[str, tuple[Callable[[Path, int], Prepared], int, str]] = {
+    "commas": (partial(text, delimiter=",", mark="."), 10**6, "csv.reader"),
+    "semicolons": (partial(text, delimiter=";", mark=","), 10**6, "csv.reader"),
+    "spaces": (partial(text, delimiter=" ", mark="."), 10**6, "csv.reader"),
+    "coordinates": (partial(text, delimiter=",", mark=".", coordinates=True), 10**6, "csv.reader"),
+    "frame": (data_frame, 10**6, "to_csv"),
+    "workbook": (workbook, 10**5, "openpyxl"),
+}
+
+
+def measure(cases: Any, floor: Callable[[], object]) -> tuple[float, float, int]:
+    """Seconds to load, seconds for `floor`, and peak bytes."""
+    config = {"cases": cases, "axes": {"alpha": 0.75}}
     start = time.process_time()
     load_config(config)
     loaded = time.process_time()
-    with path.open(newline="") as file:
-        list(csv.reader(file, delimiter=delimiter))
-    split = time.process_time()
+    floor()
+    end = time.process_time()
     tracemalloc.start()
     load_config(config)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return loaded - start, split - loaded, peak
+    return loaded - start, end - loaded, peak
 
 
-def main() -> None:
+def main(forms: tuple[str, ...] = ()) -> None:
+    logging.getLogger("sweep").setLevel(logging.ERROR)
     with TemporaryDirectory() as folder:
-        path = Path(folder) / "cases.csv"
-        for style, (delimiter, mark) in STYLES.items():
+        for form in forms or FORMS:
+            prepare, most, yardstick = FORMS[form]
             results = []
-            for rows in ROWS:
-                write_cases(path, rows, delimiter, mark)
-                seconds, floor, peak = measure(path, delimiter)
+            for rows in (most // 10, most):
+                seconds, floor, peak = measure(*prepare(Path(folder) / "cases.csv", rows))
                 results.append((seconds, peak))
                 print(
-                    f"{style:<10} {rows:>9,} rows  {seconds:5.2f} s"
-                    f" ({seconds / floor:.1f} × csv.reader)  {peak / 1e6:4.0f} MB at the peak"
+                    f"{form:<11} {rows:>9,} rows  {seconds:5.2f} s"
+                    f" ({seconds / floor:.1f} × {yardstick})  {peak / 1e6:4.0f} MB at the peak"
                 )
             times, memory = np.divide(results[1], results[0])
             print(
-                f"{style:<10} ten times the rows: {times:.1f} × the time, {memory:.1f} × the memory"
+                f"{form:<11} ten times the rows: {times:.1f} × the time, {memory:.1f} × the memory"
             )
 
 
 if __name__ == "__main__":
-    main()
+    main(tuple(sys.argv[1:]))

@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"\x89HDF", b"PAR1")
+_NOT_CHARACTER_SETS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
 _DOUBLE_BYTE = ["cp932", "gbk", "cp949", "cp950"]
 # σ, ε or α alone as a key or a column's name, in the Greek code page.
@@ -29,8 +30,14 @@ _GREEK_KEY = re.compile(rb"(?m)(?:^|[,;\t{])[ \"']*[\xf3\xe5\xe1]2?[ \"']*(?:[=:
 
 
 @contextmanager
-def open_text(path: Path, max_bytes: int) -> Iterator[TextIO]:
-    """The file as seekable text, with every kind of line end read as a newline."""
+def open_text(
+    path: Path, max_bytes: int, encoding: str | None = None, setting: str = ""
+) -> Iterator[TextIO]:
+    """The file as seekable text, with every kind of line end read as a newline.
+
+    `encoding` replaces the guess, but not a byte-order mark. `setting` is how users give it.
+    """
+    stated = None if encoding is None else _known_encoding(encoding)
     try:
         with path.open("rb") as file:
             # A pipe cannot be read twice, and a device may never end.
@@ -40,9 +47,9 @@ def open_text(path: Path, max_bytes: int) -> Iterator[TextIO]:
                     f"{path} is too large: the limit is {max_bytes // 2**20:,} MiB. Check that it"
                     " is the right file, or split it"
                 )
-            encoding = _encoding(data, path)
+            found = _encoding(data, path, stated, setting)
             data.seek(0)
-            with io.TextIOWrapper(data, encoding) as text:
+            with io.TextIOWrapper(data, found) as text:
                 yield text
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the path") from None
@@ -51,7 +58,21 @@ def open_text(path: Path, max_bytes: int) -> Iterator[TextIO]:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
     except UnicodeError:
+        if stated:
+            raise InputError(f"{path} is not in the encoding {encoding}. Name another") from None
         raise InputError(f"{path} has bytes that are not text. Save it as UTF-8") from None
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        found = codecs.lookup(name.strip()).name
+        if found not in _NOT_CHARACTER_SETS and "0".encode(found):
+            return found
+    except (LookupError, ValueError):
+        pass
+    raise InputError(
+        f"{shown(name)} is not a known encoding. Use one such as utf-8, cp1252, gbk or shift_jis"
+    )
 
 
 def _buffered(file: BinaryIO, max_bytes: int) -> BinaryIO:
@@ -61,7 +82,7 @@ def _buffered(file: BinaryIO, max_bytes: int) -> BinaryIO:
     return data
 
 
-def _encoding(data: BinaryIO, path: Path) -> str:
+def _encoding(data: BinaryIO, path: Path, stated: str | None, setting: str) -> str:
     data.seek(0)
     head = data.read(4096)
     for mark, encoding in _MARKS:
@@ -70,6 +91,8 @@ def _encoding(data: BinaryIO, path: Path) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
+    if stated and not head.startswith(_NOT_TEXT):
+        return stated
     if even or odd or head.startswith(_NOT_TEXT):
         raise InputError(
             f"{path} is not a text file. From a spreadsheet, save the sheet as CSV; unpack an"
@@ -89,9 +112,10 @@ def _encoding(data: BinaryIO, path: Path) -> str:
             ) from None
         encoding = _code_page(error.object)
         logging.getLogger(__name__).warning(
-            "note: %s is not UTF-8, and was read as %s. If names look wrong, save it as UTF-8.",
+            "note: %s is not UTF-8, and was read as %s. If names look wrong, save it as UTF-8%s.",
             path,
             encoding,
+            f", or set {setting}" if setting else "",
         )
         return encoding
     return "utf-8"
@@ -108,15 +132,46 @@ def _code_page(sample: bytes) -> str:
         return own
     if _GREEK_KEY.search(sample):
         return "cp1253"
+    if page := _east_asian_page(sample):
+        return page
     # Latin scripts seldom have four accented letters in a row.
     if runs := re.findall(rb"[\x80-\xff]{4,}", sample)[:1000]:
         from charset_normalizer import from_bytes
 
-        # Pairs of bytes, misread as single letters, mix capitals and small letters at random.
-        words = [run.decode("cp1251", "replace") for run in runs]
-        is_alphabet = all(word[1:].islower() or word.isupper() for word in words)
-        pages = _ALPHABETS if is_alphabet else _ALPHABETS + _DOUBLE_BYTE
+        pages = _ALPHABETS if _is_alphabet(runs) else _ALPHABETS + _DOUBLE_BYTE
         lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
         if best := from_bytes(lines, cp_isolation=pages).best():
             return best.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252"
+
+
+def _east_asian_page(sample: bytes) -> str | None:
+    """A page in which all the text is everyday characters. Statistics fail on a few names."""
+    whole = sample.splitlines()[: -1 if len(sample) >= _BLOCK else None]
+    lines = b"\n".join([line for line in whole if not line.isascii()][:1000])
+    # Shift-JIS starts its kana and common kanji with bytes that are punctuation in the West.
+    if re.search(rb"(?:[\x82\x83\x88-\x98][\x40-\xfc]){2}", lines) and _decodes(
+        lines, "cp932", r"[\x00-\x7f\u3000-\u30ff\u4e00-\u9fff\uff00-\uff5e°-ω]*"
+    ):
+        return "cp932"
+    runs = re.findall(rb"[\x80-\xff]{4,}", lines)
+    if runs and not _is_alphabet(runs):
+        # Hangul fills only the first part of the codes that Chinese uses.
+        if _decodes(lines, "euc_kr", r"[\x00-\x7f\uac00-\ud7a3°-ω]*"):
+            return "cp949"
+        if _decodes(lines, "gb2312", r"[^\u3040-\u30ff\u0400-\u04ff]*"):
+            return "gbk"
+    return None
+
+
+def _decodes(data: bytes, encoding: str, pattern: str) -> bool:
+    try:
+        return re.fullmatch(pattern, data.decode(encoding)) is not None
+    except UnicodeDecodeError:
+        return False
+
+
+def _is_alphabet(runs: list[bytes]) -> bool:
+    """Pairs of bytes, misread as single letters, mix capitals and small letters at random."""
+    words = [run.decode("cp1251", "replace") for run in runs]
+    return all(word[1:].islower() or word.isupper() for word in words)

@@ -1,29 +1,25 @@
-"""A CSV file as columns of text, without its titles, comments and empty rows."""
+"""A table as columns of text, without its titles, comments and empty rows."""
 
-import csv
 import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
-from typing import TextIO
 
-from sweep.config.formats.text import open_text
-from sweep.config.limits import MAX_CSV_BYTES, MAX_CSV_CELLS, MAX_CSV_COLUMNS, MAX_CSV_ROWS
+from sweep.config.limits import MAX_CSV_CELLS, MAX_CSV_COLUMNS, MAX_CSV_ROWS
 from sweep.config.problems import Problems, shown
-from sweep.config.sheets.headers import is_unit, read_heading
-from sweep.config.sheets.preamble import find_header
+from sweep.config.sheets.coordinates import read_coordinate_heading
+from sweep.config.sheets.headers.headings import Headings
 from sweep.config.values.numerals import starts_with_number
-from sweep.config.values.units import unit_factor
+from sweep.config.values.quantity import Quantity
 from sweep.errors import InputError
 
-_HEADER_WITHIN = 200  # lines
-_MAX_LINE = 2**20
+Records = Iterable[tuple[int, list[str]]]  # each row that is not blank, with its number
+
+_SAMPLE = 100  # cells that tell what kind of column it is
 _SPREADSHEET_ERROR = re.compile(r"#[^\sa-z]*\s*")  # #N/A, #DIV/0!, ####
 _SUMMARY = re.compile(r"(?i)\s*((grand |sub)?totals?|sum|summe|mean|average)\s*:?\s*")
-
-_Records = Iterator[tuple[int, list[str]]]
+_ANGLE_UNIT = re.compile(r"(?i)(°|deg|degrees?|dms)[ _]?([nsew]|north|south|east|west)?")
 
 
 @dataclass(frozen=True)
@@ -33,26 +29,45 @@ class Sheet:
     line_numbers: Sequence[int]
     delimiter: str
 
+    def sample(self, column: int) -> list[str]:
+        """The first cells that are not empty."""
+        return list(islice(filter(None, map(str.strip, self.columns[column])), _SAMPLE))
 
-def read_sheet(path: Path, problems: Problems) -> Sheet:
-    with open_text(path, MAX_CSV_BYTES) as file:
-        lines = _count_lines(file, path)
-        file.seek(0)
-        first, delimiter, _, _ = find_header(list(islice(file, _HEADER_WITHIN)), path)
-        file.seek(0)
-        records = _records(file, delimiter, first, path)
-        _, header = next(records)
-        _check_size(lines - first, len(header), path)
-        cells, numbers = _read_body(records, header, delimiter, problems)
+    def place(self, column: int) -> str:
+        return f"column {shown(self.header[column].strip())}"
 
+    def as_label(self, column: int) -> str:
+        """The header that would make the column a label."""
+        return shown(f"label {self.header[column].strip()}")
+
+    def reporter(self, column: int, problems: Problems) -> Callable[[int, str], None]:
+        place = self.place(column)
+        return lambda row, fault: problems.add(f"row {self.line_numbers[row]}, {place}", fault)
+
+
+def check_size(rows: int, columns: int, source: object) -> None:
+    for count, limit, what in (
+        (rows, MAX_CSV_ROWS, "rows"),
+        (columns, MAX_CSV_COLUMNS, "columns"),
+        (rows * columns, MAX_CSV_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(f"{source} has more {what} than the limit, {limit:,}. Split it")
+
+
+def build_sheet(
+    header: list[str], records: Records, delimiter: str, headings: Headings, problems: Problems
+) -> Sheet:
+    cells, numbers = _read_body(records, header, delimiter, headings, problems)
     width = len(header)
-    if merged := _with_units(header, cells[:width]):
+    if merged := _with_units(header, cells[:width], headings):
         header, numbers = merged, numbers[1:]
         del cells[:width]
-    if len(numbers) > 1 and (word := next(filter(_SUMMARY.fullmatch, cells[-width:]), None)):
-        problems.add(
-            f"row {numbers[-1]}", f"{shown(word)} looks like a summary. Remove or rename the row"
-        )
+    for name, cell in zip(header, cells[-width:] if len(numbers) > 1 else (), strict=False):
+        if _SUMMARY.fullmatch(cell) and not _is_text_axis(name, headings):
+            message = f"{shown(cell)} looks like a summary. Remove or rename the row"
+            problems.add(f"row {numbers[-1]}", message)
+            break
     columns = {i: tuple(islice(cells, i, None, width)) for i in range(width)}
     kept = [i for i in range(width) if header[i].strip() or any(map(str.strip, columns[i]))]
     return Sheet(
@@ -60,66 +75,21 @@ def read_sheet(path: Path, problems: Problems) -> Sheet:
     )
 
 
-def _count_lines(file: TextIO, path: Path) -> int:
-    """Before any is kept, so that a refusal needs little memory."""
-    lines, last = 0, "\n"
-    while block := file.read(_MAX_LINE):
-        lines, last = lines + block.count("\n"), block[-1]
-        if len(block) == _MAX_LINE and "\n" not in block:
-            raise InputError(f"{path} has a line of over a million characters. Is it a CSV file?")
-        _check_size(lines - _HEADER_WITHIN, 1, path)
-    return lines + (last != "\n")
-
-
-def _check_size(rows: int, columns: int, path: Path) -> None:
-    for count, limit, what in (
-        (rows, MAX_CSV_ROWS, "rows"),
-        (columns, MAX_CSV_COLUMNS, "columns"),
-        (rows * columns, MAX_CSV_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise InputError(f"{path} has more {what} than the limit, {limit:,}. Split it")
-
-
-def _records(file: TextIO, delimiter: str, first: int, path: Path) -> _Records:
-    """Each record that is not blank, from line `first` on, with the line on which it starts."""
-    lines = _unpadded(islice(file, first - 1, None), delimiter)
-    # Strict, or a quote that is never closed would swallow the rows below it.
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = first
-    try:
-        for record in reader:
-            if "".join(record).strip().strip("\x1a"):
-                yield number, record
-            number = first + reader.line_num
-    except csv.Error as error:
-        raise InputError(
-            f"{path}, row {number}: it is not valid CSV ({error}). Close every quote, and write a"
-            ' quote inside a quoted cell as ""'
-        ) from None
-
-
-def _unpadded(lines: Iterator[str], delimiter: str) -> Iterator[str]:
-    """Without spaces after a closing quote, which strict CSV forbids."""
-    padded = re.compile(rf'("(?:[^"]|"")*+")(?: +(?=[{delimiter}]|$))?')
-    inside_cell = False
-    for line in lines:
-        if line.count('"') % 2:
-            inside_cell = not inside_cell
-        elif '" ' in line and not inside_cell:
-            line = padded.sub(r"\1", line)
-        yield line
+def _is_text_axis(name: str, headings: Headings) -> bool:
+    named = heading.named if (heading := headings.read(name)) else None
+    return isinstance(named, Quantity) and named.axis.type is str
 
 
 def _read_body(
-    records: _Records, header: list[str], delimiter: str, problems: Problems
+    records: Records, header: list[str], delimiter: str, headings: Headings, problems: Problems
 ) -> tuple[list[str], Sequence[int]]:
     """The cells, row after row, and each row's line."""
     width = len(header)
     cells: list[str] = []
     numbers, overlong = array("q"), array("q")
+    only_text = width == 1 and _is_text_axis(header[0], headings)  # where #a0522d is a value
     for number, record in records:
-        if record == header or (record[0].startswith("#") and _is_comment(record)):
+        if record == header or (record[0].startswith("#") and _is_comment(record, only_text)):
             continue
         if len(record) != width:
             if "".join(record[width:]).strip():
@@ -131,18 +101,18 @@ def _read_body(
         cells += record
         numbers.append(number)
     # An unquoted 1,5 pushes its neighbours along, unseen if the last cell was empty.
-    if delimiter == "," and len(overlong) < len(numbers) and not read_heading(header[-1]):
+    if delimiter == "," and len(overlong) < len(numbers) and not headings.read(header[-1]):
         for number in overlong:
             problems.add(f"row {number}", "it has more cells than the header. Remove the comma")
     return cells, numbers
 
 
-def _is_comment(record: list[str]) -> bool:
+def _is_comment(record: list[str], only_text: bool) -> bool:
     if _SPREADSHEET_ERROR.fullmatch(record[0]) and record[0].strip() != "#":
         return False
     if record[0].startswith("# "):
         return not any(map(starts_with_number, record[1:]))
-    return len(record) == 1
+    return len(record) == 1 and not only_text
 
 
 def _too_wide(record: list[str], width: int, delimiter: str) -> str:
@@ -152,20 +122,28 @@ def _too_wide(record: list[str], width: int, delimiter: str) -> str:
     return f"{shown(delimiter.join(record))} has {len(record)} cells, the header {width}. {advice}"
 
 
-def _with_units(header: list[str], row: list[str]) -> list[str] | None:
+def is_unit_of(name: str, cell: str, headings: Headings) -> bool:
+    """Whether `cell` is a unit of the column `name`, and the same as any that `name` states."""
+    unit = cell.strip().strip("[]()").strip()
+    if not (heading := headings.read(name)):
+        return bool(_ANGLE_UNIT.fullmatch(unit) and read_coordinate_heading(name))
+    named, own = heading
+    if not isinstance(named, Quantity) or re.match(r"[-+.0-9](?!/)", unit):
+        return False
+    if not named.is_unit(unit):
+        return False
+    return not own or (named.is_unit(own) and named.conversion(own) == named.conversion(unit))
+
+
+def _with_units(header: list[str], row: list[str], headings: Headings) -> list[str] | None:
     """The header joined with the row below it, if that row holds units rather than values."""
     merged, has_units = [], False
     for name, cell in zip(header, row, strict=False):
-        heading, unit = read_heading(name), cell.strip().strip("[]()").strip()
-        if heading and unit not in ("", "-"):
-            axis, own_unit = heading
-            if axis == "ground" or unit == "1" or not is_unit(axis, unit):
-                return None
-            if own_unit and not (
-                is_unit(axis, own_unit) and unit_factor(axis, own_unit) == unit_factor(axis, unit)
-            ):
-                return None
+        heading, unit = headings.read(name), cell.strip().strip("[]()").strip()
+        is_blank = unit in ("", "-")
+        if not is_blank and is_unit_of(name, cell, headings):
             has_units = True
-        is_stated = unit in ("", "-") or (heading and heading.unit)
-        merged.append(name if is_stated else f"{name} [{unit}]")
+        elif heading and not is_blank:
+            return None
+        merged.append(name if is_blank or (heading and heading.unit) else f"{name} [{unit}]")
     return merged if has_units else None

@@ -17,7 +17,8 @@ _TYPOGRAPHIC = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)} | {
     0x200B: "",
 }
 _NUMERAL = re.compile(
-    r"([+-]?)([.,]?[0-9]+(?:[.,_'’ ][0-9]+)*(?:\.(?![.0-9]))?)([eE][+-]?[0-9]{1,3}(?![0-9]))?(.*)"
+    r"([+-]?)([.,]?[0-9]+(?:[.,_'’ ][0-9]+)*(?:\.(?![.0-9]))?)"
+    r"((?:[eE][+-]?|[dD][+-]?)[0-9]{1,3}(?![0-9]))?(.*)"
 )
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,_'’ ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])([0-9]*))?")
 _PLAIN = re.compile(r"[0-9]*(?:([.,])[0-9]*)?")
@@ -30,6 +31,9 @@ def split_number(text: str, decimal_marks: str = ".") -> tuple[Decimal, str]:
     if not match:
         raise InputError(f"{shown(text)} is not a number. Write one such as 0.005 or 5e-3")
     sign, digits, exponent, rest = match.groups("")
+    # Fortran's D has a point before it or a sign after it; 2d12 may be days and hours.
+    if exponent[:1] in ("d", "D") and exponent[1].isdigit() and "." not in digits:
+        exponent, rest = "", exponent + rest
     doubtful = None if exponent else _EITHER_WAY.fullmatch(digits)
     if doubtful and doubtful[1] not in decimal_marks:
         whole, part = digits.split(doubtful[1])
@@ -46,7 +50,7 @@ def split_number(text: str, decimal_marks: str = ".") -> tuple[Decimal, str]:
         digits = whole.replace(grouped[1], "") + (f".{grouped[3]}" if grouped[2] else "")
     else:
         raise InputError(f"{shown(text)} is not one number. Write a single value, such as 1609.3")
-    return Decimal(sign + digits + exponent), rest.strip()
+    return Decimal(sign + digits + exponent.lower().replace("d", "e")), rest.strip()
 
 
 def decimal_mark(text: str) -> str | None:

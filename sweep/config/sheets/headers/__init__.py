@@ -1,0 +1,1 @@
+"""What each column means, by its header."""

@@ -1,0 +1,1 @@
+"""Each kind of table, read as a sheet of text."""
