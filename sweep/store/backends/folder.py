@@ -5,10 +5,10 @@ import os
 import shutil
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from sweep.errors import StoreError, StoreFullError
 from sweep.store.backends.backend import BOOKKEEPING, Bytes, Entry, Write
@@ -20,6 +20,9 @@ _ABSENT = (FileNotFoundError, NotADirectoryError, IsADirectoryError)
 _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EPERM)
 # File times are coarse: a file this young may change again without a new one.
 _SETTLED_SECONDS = 3
+_STALE_PAUSES = (0, 0.01, 0.1, 1)
+
+_Result = TypeVar("_Result")
 
 
 class FolderBackend:
@@ -38,20 +41,20 @@ class FolderBackend:
         self._staging = self._all_staging / token
 
     def get(self, key: str, span: tuple[int, int] | None = None) -> bytes | None:
-        with (
-            self._explained("read", key),
-            suppress(*_ABSENT),
-            (self._root / key).open("rb") as file,
-        ):
-            if span is None:
-                return file.read()
-            file.seek(span[0])
-            return file.read(span[1] - span[0])
+        def read() -> bytes:
+            with (self._root / key).open("rb") as file:
+                if span is None:
+                    return file.read()
+                file.seek(span[0])
+                return file.read(span[1] - span[0])
+
+        with self._explained("read", key), suppress(*_ABSENT):
+            return _despite_stale_handles(read)
         return None
 
     def size(self, key: str) -> int | None:
         with self._explained("read", key), suppress(*_ABSENT):
-            return (self._root / key).stat().st_size
+            return _despite_stale_handles((self._root / key).stat).st_size
         return None
 
     def put(self, key: str, data: bytes) -> None:
@@ -70,8 +73,11 @@ class FolderBackend:
                 with _synced_file(temporary) as write:
                     write(data)
                 _link_or_copy(temporary, target, data)
-            except (FileExistsError, FileNotFoundError):  # the winner clears the staging folder
+            except FileNotFoundError:  # the winner clears the staging folder
                 return False
+            except FileExistsError:  # NFS repeats a request whose answer was lost
+                if self.get(key) != data:
+                    return False
             _sync_folder(target.parent)
         return True
 
@@ -91,7 +97,7 @@ class FolderBackend:
         ):
             for item in found:
                 try:
-                    stat = item.stat()
+                    stat = _despite_stale_handles(item.stat)
                 except FileNotFoundError:
                     continue
                 if item.is_file():
@@ -168,6 +174,18 @@ class FolderBackend:
             raise StoreError(f"{problem} Check that path and its permissions.") from error
 
 
+def _despite_stale_handles(action: Callable[[], _Result]) -> _Result:
+    """On NFS, a file that another host has replaced is stale until its name is looked up again."""
+    for pause in _STALE_PAUSES:
+        try:
+            return action()
+        except OSError as error:
+            if error.errno != errno.ESTALE:
+                raise
+        time.sleep(pause)
+    return action()
+
+
 @contextmanager
 def _synced_file(path: Path) -> Iterator[Write]:
     with path.open("xb") as file:
@@ -181,7 +199,12 @@ def _synced_file(path: Path) -> Iterator[Write]:
 
 
 def _publish(temporary: Path, target: Path) -> None:
-    temporary.replace(target)
+    written = temporary.stat()
+    try:
+        temporary.replace(target)
+    except FileNotFoundError:  # NFS repeats a request whose answer was lost
+        if not (written.st_ino and os.path.samestat(written, target.stat())):
+            raise
     _sync_folder(target.parent)
 
 
