@@ -1,4 +1,4 @@
-"""What must hold wherever a store is: each test runs on a folder and on an S3 server."""
+"""What must hold wherever a store is: in a folder, on an S3 server and on an Azure emulator."""
 
 import json
 import os
@@ -14,8 +14,13 @@ from sweep.campaign.clusters.connection import Cluster, borrowing
 from sweep.campaign.progress import Observer
 from sweep.campaign.verify import repair_store, verify_store
 from sweep.errors import DamagedStoreError, InputError, LockedError, StoreError
+from sweep.store import lifecycle
 from sweep.store.backends.location import open_backend
+from sweep.store.bookkeeping.lease import hold
+from sweep.store.reader import Store
+from sweep.store.recovery import recover
 from sweep.store.status import read_status
+from tests.store.by_hand import LENGTHS, write_store
 from tests.support import SWEEP, sweep_command, wait_until
 from tests.sweeps import chunks_done, small_config, write_config
 
@@ -29,7 +34,7 @@ def backend(location):
 
 def plain_xarray(location):
     """With none of our code between the bytes and the numbers."""
-    if location.startswith("s3://"):
+    if "://" in location:
         from obstore.store import from_url
         from zarr.storage import ObjectStore
 
@@ -56,6 +61,7 @@ def test_reads_return_what_was_written(backend):
     for start, stop in [(0, 5), (1, 3), (3, 9), (5, 9), (7, 9), (2, 2)]:
         assert backend.get("a/b", (start, stop)) == b"01234"[start:stop]
     assert backend.get("a") is None
+    assert (backend.size("a/b"), backend.size("a/c")) == (5, None)
     backend.put("höhe [m] 5%/c", b"")
     assert backend.get("höhe [m] 5%/c") == b""
 
@@ -90,6 +96,7 @@ def test_listing_and_deleting_keep_to_whole_names(backend):
         backend.put(key, b"12")
     assert [(entry.name, entry.size) for entry in backend.entries("phase")] == [("1", 2)]
     assert not list(backend.entries("absent"))
+    assert sorted(backend.top_level("phase")) == ["1", "deep"]
     for prefix in ("phase", "absent", "phase_2/absent"):
         backend.delete(prefix)
     assert set(backend.top_level()) == {"_sweep", "phase_2", "phase.txt"}
@@ -150,6 +157,20 @@ def test_only_overwrite_replaces_a_sweep_and_it_spares_the_neighbours(location, 
     assert len(names_in(open_backend(location), "amplitude")) == 1
     assert "phase" not in set(open_backend(location).top_level())
     assert neighbour.get("amplitude/c.0") == b"mine"
+
+
+def test_an_edit_is_set_aside_and_a_users_array_is_shown(location):
+    opened = write_store(location, chunks_per_block=(2, 2))
+    backend, edited = opened.backend, opened.backend.get("duration/c.0.0")
+    with hold(backend, "", print) as lease:
+        lease.backend.put("speed/c.0.0", edited)
+        for name in ("zarr.json", "c.0"):
+            lease.backend.put(f"copy/{name}", backend.get(f"length/{name}"))
+        assert recover(Store(lease.backend, opened.record), lease, {0}) == {0}
+        lifecycle.save(lease, opened.record)
+    (folder,) = backend.top_level("_sweep/edited")
+    assert backend.get(f"_sweep/edited/{folder}/speed/c.0.0") == edited
+    np.testing.assert_array_equal(sweep.open_store(location)["copy"], LENGTHS)
 
 
 def test_someone_elses_files_are_left_alone(location, client):

@@ -1,16 +1,18 @@
 """A store in object storage, through obstore."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-import obstore
 from obstore.exceptions import AlreadyExistsError, BaseError, NotFoundError, PreconditionError
 from obstore.store import ObjectStore
 
 from sweep.errors import StoreError
 from sweep.store.backends.backend import BOOKKEEPING, Bytes, Entry, Write
-from sweep.store.backends.bucket_access import cause_of, open_objects
+from sweep.store.backends.bucket_access import cause_of, open_objects, remedy_for
+from sweep.store.backends.upload import Upload
 
 if TYPE_CHECKING:
     from zarr.abc.store import Store as ZarrStore
@@ -20,6 +22,11 @@ _ADMITTED = f"{BOOKKEEPING}/staging"
 # A server that has never answered is probably misnamed. One that has will probably be back.
 _HASTY_SECONDS = 5
 _PATIENT_SECONDS = 60
+# A download may take long, so long as bytes keep coming. An upload's progress cannot be seen, so it
+# gets the time that its largest request needs at 6 kB/s.
+_DOWNLOAD_TIMEOUTS = {"read_timeout": "30s", "timeout": "1h"}
+_UPLOAD_TIMEOUTS = {"timeout": "30min"}
+_LARGEST_QUICK_PUT = 2**16
 
 
 class BucketBackend:
@@ -31,8 +38,8 @@ class BucketBackend:
     commit_seconds = 1.0  # Google Cloud Storage allows one write of a key per second
 
     def __init__(self, url: str, token: str = "") -> None:
-        self._hasty = open_objects(url, _HASTY_SECONDS)
-        self._patient = open_objects(url, _PATIENT_SECONDS)
+        self._hasty = open_objects(url, _HASTY_SECONDS, _DOWNLOAD_TIMEOUTS)
+        self._patient = open_objects(url, _PATIENT_SECONDS, _DOWNLOAD_TIMEOUTS)
         self._is_answering = False
         self._token = token
         self.location = url.rstrip("/")
@@ -49,7 +56,7 @@ class BucketBackend:
                 try:
                     return bytes(objects.get_range(key, start=span[0], end=span[1]))
                 except BaseError as error:
-                    if "416 Range Not Satisfiable" not in str(error):
+                    if not re.search("status code: 416|Wanted range starting", str(error)):
                         raise
             objects.head(key)
             return b""  # the span is empty, or lies past the end
@@ -61,6 +68,10 @@ class BucketBackend:
         return None
 
     def put(self, key: str, data: bytes) -> None:
+        if len(data) > _LARGEST_QUICK_PUT:
+            with self.writer(key) as write:
+                write(data)
+            return
         self._require_admission(key)
         with self._request("write", key) as objects:
             objects.put(key, data)
@@ -75,15 +86,20 @@ class BucketBackend:
 
     @contextmanager
     def writer(self, key: str) -> Iterator[Write]:
-        with self._request("write", key) as objects:
-            upload = obstore.open_writer(objects, key, max_concurrency=2)
+        upload = Upload(self._uploading, key)
 
-            def write(data: Bytes) -> None:
-                upload.write(bytes(data))
+        def write(data: Bytes) -> None:
+            with self._explained("write", key):
+                upload.write(data)
 
+        try:
             yield write
             self._require_admission(key)
-            upload.close()  # not after an error: closing publishes the object
+            with self._request("write", key):
+                upload.finish()
+        except BaseException:
+            upload.abort()
+            raise
 
     def entries(self, folder: str) -> Iterator[Entry]:
         with self._request("list", folder) as objects:
@@ -139,15 +155,23 @@ class BucketBackend:
                 f"Cannot write {self.location}/{key}: this run no longer holds the store."
             )
 
+    @cached_property
+    def _uploading(self) -> ObjectStore:
+        return open_objects(self.location, _PATIENT_SECONDS, _UPLOAD_TIMEOUTS)
+
     @contextmanager
     def _request(self, action: str, key: str) -> Iterator[ObjectStore]:
-        try:
+        with self._explained(action, key):
             yield self._patient if self._is_answering else self._hasty
+        self._is_answering = True
+
+    @contextmanager
+    def _explained(self, action: str, key: str) -> Iterator[None]:
+        try:
+            yield
         except (BaseError, OSError) as error:
             self._is_answering = False  # so that tidying up does not wait all over again
+            cause = cause_of(error)
+            remedy = remedy_for(self.location, cause)
             # Not chained: the error can quote the credentials.
-            raise StoreError(
-                f"Cannot {action} {self.location}/{key}: {cause_of(error)}. Check the bucket's "
-                "name, and the endpoint, region and credentials in the environment."
-            ) from None
-        self._is_answering = True
+            raise StoreError(f"Cannot {action} {self.location}/{key}: {cause}. {remedy}") from None

@@ -2,27 +2,42 @@
 
 import os
 import re
+from collections.abc import Mapping
 from datetime import timedelta
+from pathlib import Path
+from typing import Any
 from urllib.parse import quote, urlsplit
 
 from obstore.exceptions import BaseError
 from obstore.store import ObjectStore, from_url
 
 from sweep.errors import InputError
+from sweep.store.backends.azure import azure_config
 
 _PREFIXES = {"s3": "AWS_", "gs": "GOOGLE_"}  # the other schemes are Azure's
-_SECRET_NAME = re.compile(r"(AWS|AZURE|GOOGLE)_.*(KEY|SECRET|TOKEN|SAS)")
+_SECRET_NAME = re.compile(r"(AWS|AZURE|GOOGLE)_.*(KEY|SECRET|TOKEN|SAS|CONNECTION_STRING)")
 _ENDPOINT_NAME = re.compile(r"(AWS|AZURE|AZURE_STORAGE)_ENDPOINT(_URL(_S3)?)?")
 _ENDPOINT = re.compile(
     r"https?://([\w.-]+|\[[0-9A-Fa-f:.]+\])(:(?P<port>\d{1,5}))?(/[\w./-]*)?", re.ASCII
+)
+# obstore ignores all of these in the environment once it is given one.
+_CLIENT_OPTIONS = (
+    *("allow_http", "allow_invalid_certificates", "connect_timeout", "default_content_type"),
+    *("http1_only", "http2_keep_alive_interval", "http2_keep_alive_timeout"),
+    *("http2_keep_alive_while_idle", "http2_max_frame_size", "http2_only", "pool_idle_timeout"),
+    *("pool_max_idle_per_host", "proxy_ca_certificate", "proxy_excludes", "proxy_url"),
+    *("randomize_addresses", "read_timeout", "timeout", "user_agent"),
 )
 _NETWORK_CAUSE = (
     r'(?:message|error): "([^"]+)"|(TimedOut|InvalidCertificate|InvalidMessage|BadScheme)'
 )
 
 
-def open_objects(url: str, retry_seconds: float) -> ObjectStore:
-    """A request that fails for a passing reason is tried again for `retry_seconds`."""
+def open_objects(url: str, retry_seconds: float, timeouts: Mapping[str, str]) -> ObjectStore:
+    """A request that fails for a passing reason is tried again for `retry_seconds`.
+
+    The environment overrides `timeouts`.
+    """
     scheme, _, place = url.partition("://")
     # abfs://container@account… is the one form in which @ marks no user.
     has_user = "@" in place and (not scheme.lower().startswith("abfs") or ":" in place)
@@ -36,15 +51,21 @@ def open_objects(url: str, retry_seconds: float) -> ObjectStore:
         raise wrong
     if {"", ".", ".."} & set(place.rstrip("/").split("/")):
         raise wrong
-    prefix = _PREFIXES.get(scheme.lower(), "AZURE_")
+    prefix = _prefix(url)
     settings = {name: value for name, value in os.environ.items() if name.startswith(prefix)}
-    # Whoever writes http:// in an endpoint means it, as other S3 clients assume too.
-    is_plain = "http" in _endpoint_schemes(settings) and f"{prefix}ALLOW_HTTP" not in settings
     _refuse_line_breaks(settings)
+    config: Any = azure_config(url, settings) if prefix == "AZURE_" else {}
+    endpoints = {name: value for name, value in settings.items() if _ENDPOINT_NAME.fullmatch(name)}
+    if "endpoint" in config:
+        endpoints["The connection string's endpoint"] = config["endpoint"]
+    # Whoever writes http:// in an endpoint means it, as other S3 clients assume too.
+    is_plain = "http" in _endpoint_schemes(endpoints)
+    options: Any = {**timeouts, "allow_http": is_plain} | _client_options(prefix, settings)
     try:
         return from_url(
             url,
-            client_options={"allow_http": True} if is_plain else None,
+            config=config or None,
+            client_options=options,
             retry_config={
                 "max_retries": 100,
                 "retry_timeout": timedelta(seconds=retry_seconds),
@@ -55,7 +76,7 @@ def open_objects(url: str, retry_seconds: float) -> ObjectStore:
                 },
             },
         )
-    except (BaseError, ValueError) as error:
+    except (BaseError, ValueError, TypeError) as error:
         raise InputError(
             f"Cannot open {url}: {cause_of(error)}. Check the {prefix}* settings."
         ) from None
@@ -79,8 +100,39 @@ def cause_of(error: Exception) -> str:
     return " ".join(re.sub(r"\?\S+|[^\s/]*@", "", message).split())[:300].rstrip(".")
 
 
-def _endpoint_schemes(settings: dict[str, str]) -> set[str]:
-    endpoints = {name: value for name, value in settings.items() if _ENDPOINT_NAME.fullmatch(name)}
+def remedy_for(url: str, cause: str) -> str:
+    prefix = _prefix(url)
+    if re.search("TimedOut|timed out", cause):
+        return (
+            f"Check the connection and the endpoint. If they are only slow, raise {prefix}TIMEOUT, "
+            f"{prefix}READ_TIMEOUT or {prefix}CONNECT_TIMEOUT, with a value such as 10min."
+        )
+    if "InvalidCertificate" in cause:
+        bundle = "AWS_CA_BUNDLE" if prefix == "AWS_" else "SSL_CERT_FILE"
+        return f"If the server's certificate is from your own authority, name its file in {bundle}."
+    return "Check the bucket's name, and the endpoint, region and credentials in the environment."
+
+
+def _prefix(url: str) -> str:
+    return _PREFIXES.get(url.partition("://")[0].lower(), "AZURE_")
+
+
+def _client_options(prefix: str, settings: Mapping[str, str]) -> dict[str, str | bytes]:
+    options: dict[str, str | bytes] = {
+        name: value for name in _CLIENT_OPTIONS if (value := settings.get(prefix + name.upper()))
+    }
+    if bundle := settings.get("AWS_CA_BUNDLE"):
+        try:
+            options["root_certificate"] = Path(bundle).expanduser().read_bytes()
+        except OSError as error:
+            raise InputError(
+                f"Cannot read {bundle}, which AWS_CA_BUNDLE names: {error.strerror}. "
+                "Correct it or unset it."
+            ) from None
+    return options
+
+
+def _endpoint_schemes(endpoints: Mapping[str, str]) -> set[str]:
     for name, value in endpoints.items():
         found = _ENDPOINT.fullmatch(value)
         if not found or int(found["port"] or 0) >= 2**16:  # obstore would panic
