@@ -1,3 +1,4 @@
+import json
 import os
 import socket
 
@@ -14,17 +15,24 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def dummy_cloud():
-    """An S3 client without keys would ask a cloud's metadata address, so every process has some.
+    """A cloud client without keys would ask a metadata address, so every process has some.
 
     The endpoint is a port of ours on which nothing listens.
     """
     with socket.socket() as unanswered, pytest.MonkeyPatch.context() as patch:
         unanswered.bind(("127.0.0.1", 0))
-        for name in [name for name in os.environ if name.startswith("AWS_")]:
+        for name in [name for name in os.environ if name.startswith(("AWS_", "AZURE_", "GOOGLE_"))]:
             patch.delenv(name)
         patch.setenv("AWS_ACCESS_KEY_ID", "dummy")
         patch.setenv("AWS_SECRET_ACCESS_KEY", "dummy")
-        patch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{unanswered.getsockname()[1]}")
+        endpoint = f"http://127.0.0.1:{unanswered.getsockname()[1]}"
+        patch.setenv("AWS_ENDPOINT_URL", endpoint)
+        patch.setenv("AZURE_STORAGE_ACCOUNT_NAME", "dummy")
+        patch.setenv("AZURE_STORAGE_ACCOUNT_KEY", "ZHVtbXk=")
+        patch.setenv("AZURE_STORAGE_ENDPOINT", endpoint)
+        keys = dict.fromkeys(("client_email", "private_key", "private_key_id"), "")
+        account = keys | {"gcs_base_url": endpoint, "disable_oauth": True}
+        patch.setenv("GOOGLE_SERVICE_ACCOUNT_KEY", json.dumps(account))
         yield
 
 

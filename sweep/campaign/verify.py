@@ -75,7 +75,7 @@ def repair_store(
     if report.ok:
         return report
     spec = spec_with_model(examined, model, allow_edited_source) if model else examined.spec
-    if report.missing:
+    if not examined.ledger.is_complete:
         spec.require_solver()
     with hold(examined.backend, command, observer.notice) as lease:
         record = Store.open(location).record

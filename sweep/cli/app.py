@@ -64,9 +64,9 @@ def _options(
 
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
-        app.command(rich_help_panel=_panel)(
-            getattr(import_module(f"sweep.cli.commands.{_name}"), _name)
-        )
+        _module = import_module(f"sweep.cli.commands.{_name}")
+        _class = getattr(_module, "COMMAND", None)  # for a command whose flags depend on the model
+        app.command(rich_help_panel=_panel, cls=_class)(getattr(_module, _name))
 
 
 def main() -> None:

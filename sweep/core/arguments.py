@@ -76,16 +76,15 @@ def as_numbers(name: str, value: object, dtype: type[np.inexact], wanted: str) -
         raise InputError(f"{name} carries a unit. Convert it, and give plain {wanted}.")
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked values. Drop or fill them, and give {wanted}.")
-    refusal = InputError(f"{name} = {brief(value)} is the wrong kind of value. Give {wanted}.")
-    try:
+    array = None
+    with suppress(TypeError, ValueError, OverflowError):
         array = np.asarray(value)
         if array.dtype == object and all(type(item) in (int, float) for item in array.flat):
             array = array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise refusal from None
     hides_bool = isinstance(value, list | tuple) and bool in map(type, value)
-    if hides_bool or array.dtype.kind not in ("iufc" if dtype is np.complex128 else "iuf"):
-        raise refusal
+    kinds = "iufc" if dtype is np.complex128 else "iuf"
+    if array is None or hides_bool or array.dtype.kind not in kinds:
+        raise InputError(f"{name} = {brief(value)} is the wrong kind of value. Give {wanted}.")
     with np.errstate(over="ignore"):
         return array.astype(dtype, order="C")
 

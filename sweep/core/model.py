@@ -98,4 +98,10 @@ def _described_axis(stored: Mapping[str, Any]) -> Axis:
 
 def _described_group(stored: Mapping[str, Any]) -> Group:
     presets = {name: tuple(values) for name, values in stored["presets"].items()}
-    return Group(stored["members"], presets, tuple(stored["aliases"]), stored["description"])
+    return Group(
+        stored["members"],
+        presets,
+        tuple(stored["aliases"]),
+        stored["description"],
+        tuple(stored["lookalikes"]),
+    )

@@ -22,6 +22,8 @@ class Axis:
         high: the largest value allowed, in `unit`.
         choices: the texts allowed; any text if empty.
         aliases: other names that a config or a column may use.
+        lookalikes: headers that may mean it or something else. Such a column is refused, if its
+            values would fit, and is not taken for a label.
         description: a few words, stored as the CF attribute `long_name`.
         label: its title on plots, such as `"Frequency f"`; the name if empty.
         shown_in: the unit on plots and in messages, with its size in `unit`: `("km", 1e3)`.
@@ -43,6 +45,7 @@ class Axis:
     high: float = math.inf
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    lookalikes: tuple[str, ...] = ()
     description: str = ""
     label: str = ""
     shown_in: tuple[str, float] | None = None
@@ -57,7 +60,7 @@ class Axis:
             object.__setattr__(self, "unit", "")
         if self.choices:
             object.__setattr__(self, "type", str)
-        for name in ("choices", "aliases"):
+        for name in ("choices", "aliases", "lookalikes"):
             texts = getattr(self, name)
             object.__setattr__(self, name, (texts,) if isinstance(texts, str) else tuple(texts))
 
@@ -103,3 +106,4 @@ class Group:
     presets: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # in members' order
     aliases: tuple[str, ...] = ()
     description: str = ""
+    lookalikes: tuple[str, ...] = ()

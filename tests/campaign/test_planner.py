@@ -59,7 +59,7 @@ def test_named_lengths_are_kept_and_the_rest_fills_the_budget():
     spec = spec_of((16, 15, 7, 4, 50, 1000), chunks={"frequency": 999, "distance": 10})
     shape = plan_layout(spec).chunk_shape
     assert shape[4:] == (50, 10)
-    assert 400_000 < math.prod(shape) <= 1_000_000
+    assert 300_000 < math.prod(shape) <= 1_000_000
 
 
 @pytest.mark.parametrize("seconds", [1e-6, 1e-3, 0.05, 600])

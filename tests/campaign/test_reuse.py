@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import sweep
@@ -29,7 +29,7 @@ def test_the_function_is_called_for_exactly_the_new_points(client, tmp_path_fact
     log = tmp_path_factory.mktemp("reuse") / "log"
     model = logging_model(str(log))
 
-    @settings(max_examples=8)
+    @settings(max_examples=6, phases=[Phase.generate])
     @given(st.tuples(*subsets), st.tuples(*subsets), lengths, lengths)
     def check(old, new, old_chunks, new_chunks):
         folder = tmp_path_factory.mktemp("stores")

@@ -40,20 +40,24 @@ def plan_layout(spec: Spec, seconds_per_point: float | None = None) -> Layout:
 
 def plan_chunk_shape(spec: Spec, points: int) -> Position:
     """The solver says which dimensions to widen first, unless `[output] chunks` fixes them."""
-    fixed = spec.output.chunks
-    extents = [min(fixed.get(name, 1), length) for name, length in spec.sizes.items()]
-    if math.prod(extents) > MAX_CHUNK_POINTS:
+    fixed = {name: min(length, spec.sizes[name]) for name, length in spec.output.chunks.items()}
+    if (size := math.prod(fixed.values())) > MAX_CHUNK_POINTS:
         raise InputError(
-            f"output.chunks makes a chunk of {math.prod(extents):,} points, and "
-            f"{MAX_CHUNK_POINTS:,} are allowed. Give smaller lengths."
+            f"output.chunks makes a chunk of {size:,} points, and {MAX_CHUNK_POINTS:,} are "
+            "allowed. Give smaller lengths."
         )
-    names, axes = list(spec.sizes), [dimension.coordinates for dimension in spec.dimensions]
+    # The other dimensions are planned as if the fixed ones had one value.
+    lengths = tuple(1 if name in fixed else length for name, length in spec.sizes.items())
+    axes = [
+        {name: values[:length] for name, values in dimension.coordinates.items()}
+        for dimension, length in zip(spec.dimensions, lengths, strict=True)
+    ]
+    extents, budget = [1] * len(lengths), max(1, points // size)
     for stage in spec.require_solver().chunk_stages(
-        axes, spec.options, spec.output.variables, points
+        axes, spec.options, spec.output.variables, budget
     ):
-        free = [i for i in stage.positions if names[i] not in fixed]
-        _grow(extents, spec.shape, free, min(stage.points, points))
-    return tuple(extents)
+        _grow(extents, lengths, stage.positions, min(stage.points, budget))
+    return tuple(fixed.get(name, extent) for name, extent in zip(spec.sizes, extents, strict=True))
 
 
 def expected_cost(spec: Spec, chunk_shape: Position) -> float | None:

@@ -29,6 +29,7 @@ EPSILON = Axis(
         *("permittivity", "relative_permittivity", "dielectric_constant"),
     ),
     typical=15.0,
+    lookalikes=("er", "dielectric"),
     description="relative permittivity of the ground",
     label="Permittivity ε₂",
 )
@@ -48,6 +49,7 @@ HEIGHT = Axis(
     shown_in=KILOMETRES,
     aliases=("h", "ionosphere_height", "reflection_height", "h'", "h′", "hprime"),
     typical=70e3,
+    lookalikes=("hp", "hv", "ht", "ionht"),
     description="ionosphere height",
     label="Ionosphere height h",
 )
@@ -60,6 +62,7 @@ FREQUENCY = Axis(
     logarithmic=True,
     aliases=("f", "freq"),
     typical=100e3,
+    lookalikes=("fc", "qrg", "carrier"),
     description="frequency",
     label="Frequency f",
 )
@@ -81,6 +84,7 @@ EARTH_RADIUS = Axis(
     high=1e8,
     needs_unit=True,
     shown_in=KILOMETRES,
+    lookalikes=("a_e", "r_e", "r_earth"),
     description="actual earth radius",
     label="Earth radius",
 )
@@ -88,6 +92,7 @@ GROUND = Group(
     {"sigma": "sigma", "epsilon": "epsilon"},
     {name: (ground.sigma, ground.epsilon) for name, ground in GROUNDS.items()},
     aliases=("grounds",),
+    lookalikes=("soil", "terrain", "surface", "earth"),
     description="ground",
 )
 
@@ -109,7 +114,13 @@ def _frequency_of_wavelength(wavelength: Decimal) -> Decimal:
 ALTERNATIVES = {
     "k_factor": Alternative(
         "alpha",
-        Axis(low=0.5, high=10, aliases=("k", "k_e"), description="effective earth radius factor"),
+        Axis(
+            low=0.5,
+            high=10,
+            aliases=("k", "k_e"),
+            lookalikes=("kfac", "earth_factor"),
+            description="effective earth radius factor",
+        ),
         _reciprocal,
     ),
     "refractivity": Alternative(
@@ -118,6 +129,7 @@ ALTERNATIVES = {
             low=0,
             high=530,
             aliases=("N_s", "surface_refractivity"),
+            lookalikes=("N0", "delta_N"),
             description="surface refractivity, in N-units",
         ),
         _alpha_of_refractivity,
@@ -141,6 +153,7 @@ ALTERNATIVES = {
             high=3e5,
             needs_unit=True,
             aliases=("lambda", "λ"),
+            lookalikes=("wl",),
             description="wavelength in vacuum",
         ),
         _frequency_of_wavelength,
