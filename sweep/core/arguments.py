@@ -1,6 +1,7 @@
 """The arguments of public functions are checked here, once, and the kernels trust them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from numbers import Integral
 from reprlib import repr as brief
