@@ -1,9 +1,8 @@
 """Checks of a store's chunks against its ledger: by a listing alone, or by reading them all."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +10,7 @@ from sweep.errors import DamagedStoreError
 from sweep.store.bookkeeping.ledger import DONE
 from sweep.store.codec import bytes_beyond_zarr
 from sweep.store.reader import Store
-
-_READERS = 4
-_BATCH_BLOCKS = 256
-
-_Result = TypeVar("_Result")
+from sweep.store.threads import in_threads
 
 
 class Flaw(NamedTuple):
@@ -64,15 +59,3 @@ def damaged_contents(store: Store, blocks: Sequence[int]) -> Iterator[Damage]:
         if slots:
             key = store.key(next(iter(slots.values())), block)
             yield Damage(block, f"{key} is not what was written", len(slots))
-
-
-def in_threads(
-    function: Callable[[int], _Result], blocks: Sequence[int]
-) -> Iterator[tuple[int, _Result]]:
-    pool = ThreadPoolExecutor(_READERS)
-    try:
-        for start in range(0, len(blocks), _BATCH_BLOCKS):
-            batch = blocks[start : start + _BATCH_BLOCKS]
-            yield from zip(batch, pool.map(function, batch), strict=True)
-    finally:
-        pool.shutdown(cancel_futures=True)

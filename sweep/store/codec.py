@@ -17,6 +17,7 @@ from sweep.store.backends.backend import Bytes, Write
 from sweep.store.layout import Layout
 
 CHECKSUM_BYTES = 4
+_RESIDUE = 0x48674BC7  # the CRC-32C of any bytes followed by their own
 _EMPTY_SLOT = 2**64 - 1
 _BLOSC_LEVEL = 1
 _RAW: dict[str, Any] = {"name": "bytes", "configuration": {"endian": "little"}}
@@ -48,9 +49,10 @@ def checked_payload(data: bytes, expected: int | None = None) -> NDArray[np.uint
     """The bytes before the checksum, not copied; None if it is wrong or not the expected one."""
     if len(data) < CHECKSUM_BYTES:
         return None
-    payload = np.frombuffer(data, np.uint8)[:-CHECKSUM_BYTES]
     (stored,) = struct.unpack("<I", data[-CHECKSUM_BYTES:])
-    return payload if expected in (None, stored) and checksum(payload) == stored else None
+    # Summed whole, since the library lets other threads run only while it sums a `bytes`.
+    is_right = expected in (None, stored) and checksum(data) == _RESIDUE
+    return np.frombuffer(data, np.uint8)[:-CHECKSUM_BYTES] if is_right else None
 
 
 sealed, unsealed = with_checksum, checked_payload  # TRANSITIONAL

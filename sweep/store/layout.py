@@ -4,7 +4,9 @@ A *chunk* is what the kernel computes and a reader decodes at a time. A *block* 
 writes, as one object per variable: a single chunk, or a Zarr shard of several.
 """
 
+import itertools
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -59,7 +61,11 @@ class Layout:
         return self.slots > 1
 
     def block_position(self, block: int) -> Position:
-        return tuple(map(int, np.unravel_index(block, self.block_grid)))
+        position = []
+        for length in reversed(self.block_grid):
+            block, index = divmod(int(block), length)
+            position.append(index)
+        return tuple(reversed(position))
 
     def block_name(self, block: int) -> str:
         """Zarr's key with `.` as separator: one folder per variable, not several per chunk."""
@@ -85,19 +91,23 @@ class Layout:
 
     def chunks_in(self, block: int) -> Iterator[tuple[int, Position]]:
         """The slot and position of each of the block's chunks that lies inside the array."""
-        first = np.multiply(self.block_position(block), self.chunks_per_block)
-        for slot, offset in enumerate(np.ndindex(self.chunks_per_block)):
-            chunk = first + offset
-            if (chunk < self.chunk_grid).all():
-                yield slot, tuple(chunk.tolist())
+        ranges = [
+            range(index * count, (index + 1) * count)
+            for index, count in zip(self.block_position(block), self.chunks_per_block, strict=True)
+        ]
+        for slot, chunk in enumerate(itertools.product(*ranges)):
+            if all(map(operator.lt, chunk, self.chunk_grid)):
+                yield slot, chunk
 
     def locate(self, chunk: Position) -> tuple[int, int]:
         """The block that holds a chunk, and its slot there."""
-        position, offset = np.divmod(chunk, self.chunks_per_block)
-        return (
-            int(np.ravel_multi_index(tuple(position), self.block_grid)),
-            int(np.ravel_multi_index(tuple(offset), self.chunks_per_block)),
-        )
+        block = slot = 0
+        for index, count, blocks in zip(chunk, self.chunks_per_block, self.block_grid, strict=True):
+            position, offset = divmod(int(index), count)
+            if not 0 <= position < blocks:
+                raise IndexError(f"there is no chunk {chunk} in a grid of {self.chunk_grid}")
+            block, slot = block * blocks + position, slot * count + offset
+        return block, slot
 
     @cached_property
     def block_chunks(self) -> NDArray[np.int64]:

@@ -1,6 +1,7 @@
 """Checked reading: every chunk is held against its own checksum and the ledger's."""
 
 import itertools
+import math
 import shlex
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -29,8 +30,11 @@ from sweep.store.codec import (
     shard_tail_bytes,
 )
 from sweep.store.layout import Position
+from sweep.store.threads import in_threads
 
 Indexer = slice | Sequence[int] | NDArray[np.integer[Any]]
+
+_Indices = slice | NDArray[np.intp]
 
 _KEPT_SHARDS = 32
 
@@ -80,16 +84,21 @@ class Store:
             np.arange(*i.indices(n)) if isinstance(i, slice) else _checked_indices(i, n)
             for i, n in zip(indexers, self.layout.shape, strict=True)
         ]
-        result = np.full([len(index) for index in indices], np.nan, self.spec.output.dtype)
+        result = np.empty([len(index) for index in indices], self.spec.output.dtype)
         groups = [
             list(_by_chunk(index, step))
             for index, step in zip(indices, self.layout.chunk_shape, strict=True)
         ]
-        for parts in itertools.product(*groups):
+
+        def copy(parts: Sequence[tuple[int, _Indices, _Indices]]) -> None:
             chunk, inside, outside = zip(*parts, strict=True)
             values = self.read_chunk(variable, chunk)
-            if values is not None:
-                result[_outer(outside)] = values[_outer(inside)]
+            result[_outer(outside)] = np.nan if values is None else values[_outer(inside)]
+
+        chunks = itertools.product(*groups)
+        is_several = math.prod(map(len, groups)) > 1
+        for _ in in_threads(copy, chunks) if is_several else map(copy, chunks):
+            pass
         return result
 
     def read_chunk(self, variable: str, chunk: Position) -> NDArray[Any] | None:
@@ -225,18 +234,20 @@ def _checksum_span(chunk: tuple[int, int]) -> tuple[int, int]:
     return max(chunk[1] - CHECKSUM_BYTES, 0), chunk[1]
 
 
-def _by_chunk(
-    index: NDArray[np.intp], step: int
-) -> Iterator[tuple[int, NDArray[np.intp], NDArray[np.intp]]]:
+def _by_chunk(index: NDArray[np.intp], step: int) -> Iterator[tuple[int, _Indices, _Indices]]:
     """Each chunk that `index` touches, the indices inside it, and their places in `index`."""
     order = np.argsort(index // step, kind="stable")
     chunks, starts = np.unique(index[order] // step, return_index=True)
     for chunk, places in zip(chunks.tolist(), np.split(order, starts[1:]), strict=False):
-        yield chunk, index[places] - chunk * step, places
+        yield chunk, _simplified(index[places] - chunk * step), _simplified(places)
 
 
-def _outer(indices: Sequence[NDArray[np.intp]]) -> tuple[Any, ...]:
-    """Plain slices where they do, since they copy much faster."""
-    if all((np.diff(index) == 1).all() for index in indices):
-        return tuple(slice(index[0], index[-1] + 1) for index in indices)
-    return np.ix_(*indices)
+def _simplified(index: NDArray[np.intp]) -> _Indices:
+    """A slice where one will do, since it copies much faster."""
+    return slice(index[0], index[-1] + 1) if (np.diff(index) == 1).all() else index
+
+
+def _outer(indices: Sequence[_Indices]) -> tuple[Any, ...]:
+    if sum(not isinstance(index, slice) for index in indices) <= 1:
+        return tuple(indices)
+    return np.ix_(*(np.arange(i.start, i.stop) if isinstance(i, slice) else i for i in indices))

@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from sweep.errors import DamagedStoreError
 from sweep.store.additions import set_aside
-from sweep.store.audit import in_threads
 from sweep.store.backends.backend import Write
 from sweep.store.bookkeeping.lease import Lease
 from sweep.store.bookkeeping.ledger import DONE
 from sweep.store.codec import BlockEncoder, Fingerprint
 from sweep.store.layout import Position
 from sweep.store.reader import Store
+from sweep.store.threads import in_threads
 
 
 def recover(store: Store, lease: Lease, blocks: Collection[int]) -> set[int]:
