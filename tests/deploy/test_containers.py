@@ -1,6 +1,7 @@
 """The container files: held against the published schemas, and their commands run as processes."""
 
 import json
+import logging
 import re
 import shlex
 import tomllib
@@ -11,6 +12,8 @@ import jsonschema
 import kubernetes_validate
 import pytest
 import yaml
+from distributed.cli.dask_worker import main as dask_worker
+from distributed.worker_memory import parse_memory_limit
 
 import sweep
 from sweep.campaign.clusters.local import WORKER_ENVIRONMENT
@@ -93,6 +96,19 @@ def test_the_image_is_given_all_that_the_wheel_is_built_from():
     copied = {path for word, line in DOCKERFILE if word == "COPY" for path in line.split()[:-1]}
     assert copied == needed
     assert {f"!{path}" for path in needed} <= set((ROOT / ".dockerignore").read_text().split())
+
+
+@pytest.mark.parametrize(
+    "command",
+    [COMPOSE["services"]["worker"]["command"], PODS["worker"]["containers"][0]["command"]],
+)
+def test_a_worker_may_use_its_containers_memory_on_a_node_of_many_cores(command, monkeypatch):
+    monkeypatch.setattr("distributed.system.MEMORY_LIMIT", 2**30)
+    options = dask_worker.make_context("worker", command[2:]).params
+    limit = parse_memory_limit(
+        options["memory_limit"], options["nthreads"], total_cores=64, logger=logging.getLogger()
+    )
+    assert limit is None or limit > 2**29
 
 
 def test_the_network_policy_admits_the_driver():

@@ -10,18 +10,22 @@ from numpy.typing import NDArray
 
 MOST_LOSSES = 5
 _RETRY_DELAYS = (0.5, 2.0)
+_SCAN_BLOCKS = 4096
 
 
 class Backlog:
-    def __init__(self, blocks: NDArray[np.intp]) -> None:
-        self._fresh = blocks
+    def __init__(self, is_pending: NDArray[np.bool_]) -> None:
+        self._is_pending = is_pending  # an eighth of the memory of a list of blocks
+        self._fresh_count = int(np.count_nonzero(is_pending))
+        self._scanned = 0
+        self._fresh: list[int] = []  # the next of those found so far
         self._returned: list[int] = []  # a heap
         self._retries: list[tuple[float, int]] = []  # a heap, by the time that each is due
         self._failures: Counter[int] = Counter()
         self._losses: Counter[int] = Counter()
 
     def __len__(self) -> int:
-        return len(self._fresh) + len(self._returned) + len(self._retries)
+        return self._fresh_count + len(self._returned) + len(self._retries)
 
     def take(self, most: int) -> list[int]:
         """The blocks of one task. A retry goes alone, so that it can harm no other block."""
@@ -29,8 +33,14 @@ class Backlog:
             return [heapq.heappop(self._retries)[1]]
         taken = [heapq.heappop(self._returned) for _ in range(min(most, len(self._returned)))]
         room = most - len(taken)
+        while len(self._fresh) < min(room, self._fresh_count):
+            start, self._scanned = self._scanned, self._scanned + _SCAN_BLOCKS
+            self._fresh += (
+                start + np.flatnonzero(self._is_pending[start : self._scanned])
+            ).tolist()
         fresh, self._fresh = self._fresh[:room], self._fresh[room:]
-        return [*taken, *fresh.tolist()]
+        self._fresh_count -= len(fresh)
+        return taken + fresh
 
     def put_back(self, blocks: Sequence[int]) -> None:
         """For blocks that were never begun."""

@@ -5,8 +5,6 @@ import time
 from collections import defaultdict
 from contextlib import closing, suppress
 
-import numpy as np
-
 from sweep.campaign.clusters.connection import Connection, WorkLeft
 from sweep.campaign.dispatch.backlog import MOST_LOSSES, Backlog
 from sweep.campaign.dispatch.on_worker import Failure, TaskReport, describe
@@ -52,7 +50,7 @@ class Dispatcher:
         self._observer = observer
         self._stall_seconds = stall_seconds
         self._is_function = store.spec.model.origin == "function"
-        self._backlog = Backlog(np.flatnonzero(self._ledger.states != DONE))
+        self._backlog = Backlog(self._ledger.states != DONE)
         self._sizer = TaskSizer(seconds_per_point * int(store.layout.block_points[0]))
         client = connection.client
         self._replies = Replies(client)
