@@ -118,8 +118,8 @@ def many_threads(folder: Path) -> None:
             f"share of a minute that {THREADS} threads are busy",
             busy,
             least=0.85,
-            note=f"{processes} workers, calls of {shortest:g} to {longest:g} s; of all {whole:.0f} s, "
-            f"{(ended - began).sum() / (whole * THREADS):.2f}; driver {driver_seconds:.0f} s",
+            note=f"{processes} workers, calls of {shortest:g} to {longest:g} s; "
+            f"{(ended - began).sum() / (whole * THREADS):.2f} of all {whole:.0f} s; driver {driver_seconds:.0f} s",
         )
 
 

@@ -28,6 +28,7 @@ _LAST_RECEIPTS_SECONDS = 1.0
 _POLL_SECONDS = (0.02, 1.0)  # for workers that join or leave: often at first, while they arrive
 _FIRST_CHECKS_SECONDS = 10
 _HEARTBEATS_AFTER_SECONDS = 2  # without a finished block
+_RECENT_ERROR_SECONDS = 30
 _LONGEST_QUEUED_BLOCK_SECONDS = 5  # beside longer blocks, the wait for the next task is nothing
 _SLOWEST_SECONDS_PER_POINT = 1e-4
 
@@ -64,7 +65,7 @@ class Dispatcher:
         self._points_left = store.spec.points - self._ledger.points_done
         self._chunks_failed = 0
         self._uncommitted: list[int] = []  # blocks that are done
-        self._last_error = ""
+        self._last_error, self._last_error_time = "", -math.inf
         self._began: float | None = None  # when the first workers had passed their checks
         self._started = self._committed = self._advanced = time.monotonic()
         self._next_poll = self._next_report = 0.0
@@ -200,7 +201,7 @@ class Dispatcher:
             self._mark_failed(failure.block, failure.message)
             self._advance()
             return
-        self._last_error = failure.message
+        self._last_error, self._last_error_time = failure.message, time.monotonic()
         if not self._backlog.retry_failed(failure.block):
             self._mark_failed(failure.block, failure.message)
 
@@ -216,7 +217,8 @@ class Dispatcher:
 
     def _advance(self) -> None:
         self._stall.advanced()
-        self._advanced, self._last_error = time.monotonic(), ""
+        self._advanced = time.monotonic()
+        self._last_error, self._last_error_time = "", -math.inf
 
     # The workers
 
@@ -293,7 +295,7 @@ class Dispatcher:
         unchecked = [worker for worker in workers.being_checked if not worker.rejection]
         return (
             workers.scheduler_answers
-            and not self._last_error
+            and time.monotonic() - self._last_error_time > _RECENT_ERROR_SECONDS
             and any(worker.answers for worker in (*busy, *unchecked))
         )
 
