@@ -114,12 +114,13 @@ def many_threads(folder: Path) -> None:
         minute = began.min() + SETTLING_SECONDS + np.array([0, 60])
         busy = (np.clip(ended, *minute) - np.clip(began, *minute)).sum() / (60 * THREADS)
         whole = ended.max() - began.min()
+        overall = (ended - began).sum() / (whole * THREADS)
         row(
             f"share of a minute that {THREADS} threads are busy",
             busy,
             least=0.85,
             note=f"{processes} workers, calls of {shortest:g} to {longest:g} s; "
-            f"{(ended - began).sum() / (whole * THREADS):.2f} of all {whole:.0f} s; driver {driver_seconds:.0f} s",
+            f"{overall:.2f} of all {whole:.0f} s; driver {driver_seconds:.0f} s",
         )
 
 
