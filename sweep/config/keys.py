@@ -1,72 +1,109 @@
-"""The keys of a config, their other spellings, and advice for a key that is not one of them."""
+"""The keys of a model's config, their other spellings, and advice for a key that is none."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import fields
+from collections.abc import Sequence
 
-from sweep.config.names import AXIS_ALIASES, axis_name, closest, either, fold
-from sweep.config.problems import shown
-from sweep.core.spec import OutputSettings
-from sweep.errors import InputError
-from sweep.models.propagation.options import SolverOptions
+from sweep.config.model_names import Named, model_names
+from sweep.config.names import Names, either, fold
+from sweep.config.values.quantity import choose as choose  # TRANSITIONAL
+from sweep.core.model import Model
 
-SECTIONS = {
-    "axes": tuple(AXIS_ALIASES),
-    "solver": tuple(field.name for field in fields(SolverOptions)),
-    "receiver": ("ground", "sigma", "epsilon"),
-    "output": tuple(field.name for field in fields(OutputSettings) if field.name != "chunks"),
-    "table": ("tolerance_db", "tolerance_rad", "layout"),
+RANGE_KEYS = Names(
+    dict.fromkeys(("start", "stop", "step", "num", "spacing"), ())
+    | {"values": ("value",), "unit": ("units",)}
+)
+SCALAR_KEYS = ("name", "model", "store", "cases", "encoding")
+_FIXED_SECTIONS = {
+    "output": Names(
+        ["variables", "dtype", "chunk_points", "chunks", "compression", "chunks_per_shard"]
+    ),
+    "sample": Names(["method", "points", "seed"]),
+    "table": Names(["tolerance_db", "tolerance_rad", "layout"]),
+    "transmitter": Names({"latitude": ("lat",), "longitude": ("lon", "long", "lng")}),
 }
-TOP_KEYS = ("name", "store", "cases", *SECTIONS)
-RANGE_KEYS = ("start", "stop", "step", "num", "spacing", "values", "unit")
-GROUND_KEYS = ("name", "sigma", "epsilon")
-KEY_ALIASES = {"polarisation": "polarization", "units": "unit", "value": "values"}
-
-_VALUE_ALIASES = {"lin": "linear", "logarithmic": "log", "residues": "residue"}
-# Words that other tools use for the keys of a range.
+# Words that other tools use for the keys of a range and a sample.
 _LIKELY = {
-    **dict.fromkeys(("from", "min", "begin", "first"), "start"),
-    **dict.fromkeys(("to", "max", "end", "last"), "stop"),
-    **dict.fromkeys(("n", "count", "points", "number"), "num"),
-    **dict.fromkeys(("by", "delta", "increment"), "step"),
-    **dict.fromkeys(("scale", "log"), "spacing"),
+    **dict.fromkeys(("from", "min", "begin", "first", "low"), ("start",)),
+    **dict.fromkeys(("to", "max", "end", "last", "high"), ("stop",)),
+    **dict.fromkeys(("n", "count", "points", "number", "num", "samples"), ("num", "points")),
+    **dict.fromkeys(("by", "delta", "increment"), ("step",)),
+    **dict.fromkeys(("scale", "log"), ("spacing",)),
 }
 
 
-def keys_at(path: Sequence[str]) -> tuple[str, ...]:
-    """The keys that the table at `path` may hold."""
-    if len(path) < 2:
-        return SECTIONS.get(path[0], ()) if path else TOP_KEYS
-    return GROUND_KEYS if path[1] == "ground" else RANGE_KEYS
+class Keys:
+    """`group_tables` are the groups of options, which have a table such as `[receiver]`."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.names = model, model_names(model)
+        names = self.names
+        self.group_tables = {n: g for n, g in names.groups.items() if names.is_option(g)}
+        self.sections = {
+            "axes": Names({n: x.aliases for n, x in names.all.items() if names.can_vary(x)}),
+            "solver": Names({name: option.aliases for name, option in model.options.items()}),
+            **{
+                name: Names(group.keys | dict.fromkeys(self._naming_keys(name), ()))
+                for name, group in self.group_tables.items()
+            },
+            **_FIXED_SECTIONS,
+        }
+        self.top = Names([*SCALAR_KEYS, *self.sections])
+
+    def at(self, path: Sequence[str]) -> Names:
+        """The keys that the table at `path` may hold."""
+        if not path:
+            return self.top
+        section, *rest = path
+        if not rest:
+            return self.sections.get(section, Names(()))
+        if section == "output":  # chunks
+            return Names({"case": (), **{n: x.aliases for n, x in self.names.all.items()}})
+        group = self.group_tables.get(section) or self.names.groups.get(rest[0])
+        return Names({"name": (), **group.keys}) if group else RANGE_KEYS
+
+    def canonical(self, path: Sequence[str], key: str) -> str:
+        """The known key that `key` spells; an unknown one stays as typed, for the message."""
+        return self.at(path).find(key) or key
+
+    def sets(self, path: Sequence[str]) -> tuple[str, ...]:
+        """The model's axes and options to which the key at `path` gives a value."""
+        match path:
+            case ("axes" | "solver" as section, key) if key in self.sections[section].names:
+                named: Named = self.names.all[key]
+                return named.gives
+            case (section, *rest) if section in self.group_tables and len(rest) < 2:
+                group = self.group_tables[section]
+                if rest and rest[0] in group.keys:
+                    return (group.axis_of(rest[0]),)
+                return group.gives
+        return ()
+
+    def unknown(self, section: str, key: str) -> str:
+        """Why `key` cannot stand in `section`, which is empty for the top level."""
+        known = self.sections[section] if section else self.top
+        if not _likely(key, known):
+            homes = sorted(self.sections, key=lambda home: home != "solver")
+            if section != "axes" and self.top.find(key) in self.group_tables:
+                homes = []
+            for home in homes:
+                if home != "transmitter" and (name := self.sections[home].find(key)):
+                    return f"unknown key here. It belongs in [{home}], as {home}.{name}"
+            if self.top.find(key):
+                return "unknown key here. It belongs at the top level, above the first [section]"
+        return unknown_key(key, known)
+
+    def _naming_keys(self, name: str) -> list[str]:
+        """`[receiver]` names its entry under `ground`, the group that has the same members."""
+        groups = self.model.groups
+        keys = groups[name].members.keys()
+        alike = [n for n, group in groups.items() if n != name and group.members.keys() == keys]
+        return alike or ["name"]
 
 
-def canonical_key(key: str, known: Collection[str]) -> str:
-    """The known key that `key` spells; an unknown one stays as typed, for the message."""
-    folded = fold(axis_name(key) or KEY_ALIASES.get(fold(key), key))
-    return next((name for name in known if fold(name) == folded), key)
+def unknown_key(key: str, known: Names) -> str:
+    if guess := _likely(key, known) or known.closest(key):
+        return f"unknown key. Did you mean {guess}?"
+    return f"unknown key. Use {either(known.names)}" if known.names else "unknown key. Remove it"
 
 
-def unknown_key(key: str, known: Collection[str]) -> str:
-    if _LIKELY.get(fold(key)) in known:
-        return f"unknown key. Did you mean {_LIKELY[fold(key)]}?"
-    if known not in (RANGE_KEYS, GROUND_KEYS):
-        if canonical_key(key, TOP_KEYS) in TOP_KEYS:
-            return "unknown key here. It belongs at the top level, above the first [section]"
-        for section, keys in SECTIONS.items():
-            if (name := canonical_key(key, keys)) in keys:
-                return f"unknown key here. It belongs in [{section}], as {section}.{name}"
-    spellings = {alias: name for name in known for alias in (name, *AXIS_ALIASES.get(name, ()))}
-    if guess := closest(key, spellings):
-        return f"unknown key. Did you mean {spellings[guess]}?"
-    return f"unknown key. Use {either(known)}"
-
-
-def choose(value: object, choices: Sequence[str]) -> str:
-    """The choice that `value` spells, in any letter case."""
-    guess = None
-    if isinstance(value, str):
-        name = canonical_key(_VALUE_ALIASES.get(fold(value), value), choices)
-        if name in choices:
-            return name
-        guess = closest(value, choices)
-    advice = f". Did you mean {guess}?" if guess else ""
-    raise InputError(f"{shown(value)} is not one of {either(choices)}{advice}")
+def _likely(key: str, known: Names) -> str | None:
+    return next((name for name in _LIKELY.get(fold(key), ()) if name in known.names), None)

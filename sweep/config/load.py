@@ -1,31 +1,32 @@
-"""A config as typed becomes a validated spec in SI units, or one error that lists its problems."""
+"""A config as typed becomes a validated spec, or one error that lists its problems."""
 
-import math
-import os
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
 
-import numpy as np
-
-from sweep.config.draft import Draft, Source, read_draft
-from sweep.config.problems import ProblemsError
-from sweep.config.sections import Layout
-from sweep.config.sheets.cases import case_dimension
-from sweep.config.sheets.rows import read_rows
-from sweep.config.values.axes import Axis
-from sweep.config.values.ranges import Range
-from sweep.core.spec import MAX_POINTS, Dimension, OutputSettings, Receiver, Spec
+from sweep.config.sections.dimensions import read_grid
+from sweep.config.sections.draft import Draft, Source, read_draft
+from sweep.config.sections.given import Given, check_complete, read_given
+from sweep.config.sections.settings import (
+    Layout,
+    read_chunks,
+    read_name_and_store,
+    read_output,
+    read_table_settings,
+)
+from sweep.config.values.axes import AxisValues
+from sweep.core.model import Model
+from sweep.core.registry import DEFAULT_MODEL
+from sweep.core.spec import OutputSettings, Spec
 from sweep.errors import InputError
-from sweep.models.cutback import MODEL
-from sweep.models.propagation.domain import AXES
-from sweep.models.propagation.options import SolverOptions
 
 
 @dataclass(frozen=True)
 class Config:
     spec: Spec
     store: str | None
+    notes: tuple[str, ...] = ()  # sentences on how it was understood, for plan and run to print
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class TableConfig:
 
     name: str
     store: str | None
-    solver: SolverOptions
+    model: Model
+    options: Mapping[str, Any]
     ranges: dict[str, tuple[float, float]]
     tolerance_db: float
     tolerance_rad: float
@@ -42,150 +44,90 @@ class TableConfig:
     output: OutputSettings
 
 
-def load_config(source: Source, overrides: Sequence[str] = ()) -> Config:
-    """Read a sweep from a file or a mapping. `overrides` are texts like "axes.alpha=0.85"."""
-    draft = read_draft(source, overrides)
+def load_config(source: Source, overrides: Sequence[str] = (), model: Model | None = None) -> Config:
+    """Read a sweep from a file or a mapping.
+
+    `overrides` are texts like "output.dtype=float32". `model` takes the place of the key `model`.
+    """
+    draft = read_draft(source, overrides, model)
+    model = draft.model
     if "table" in draft.tree:
         draft.problems.add("table", "it is for `sweep table`. Use that command, or remove [table]")
-    draft.check_one_ground("axes")
-    dimensions = _dimensions(draft)
-    receiver = _receiver(draft)
+    name, store = read_name_and_store(draft)
+    output, given = read_output(draft), read_given(draft)
+    grid = read_grid(draft, given, output.variables)
     draft.check()
-    far = {f"receiver_{k}": v for k, v in asdict(receiver).items()} if receiver else {}
-    spec = Spec(
-        dimensions,
-        MODEL,
-        MODEL.default_options | asdict(draft.solver) | far,
-        draft.output,
-        draft.sound.name,
-    )
-    for values in spec.axes.values():
+
+    swept = {axis: v for dimension in grid.dimensions for axis, v in dimension.coordinates.items()}
+    options = model.default_options | grid.options | given.options
+    options = {key: value for key, value in options.items() if key not in swept}
+    output = replace(output, chunks=read_chunks(draft, grid.dimensions, output))
+    _check_together(draft, options, output.variables, swept)
+    for values in swept.values():
         values.flags.writeable = False
-    return Config(spec, draft.sound.store)
+    spec = Spec(tuple(grid.dimensions), model, options, output, name, sample=grid.sample)
+    return Config(spec, store, tuple(grid.notes))
 
 
 def load_table_config(source: Source, overrides: Sequence[str] = ()) -> TableConfig:
     """Read the config of a lookup table, in which an axis is one value or a bare range."""
-    draft = read_draft(source, overrides)
-    for key in ("cases", "receiver"):
-        if key in draft.tree:
-            draft.problems.add(key, "it is for `sweep run`. Use that command, or remove it")
-    draft.check_one_ground("axes")
-    draft.check_complete()
-    ranges = {}
-    grounds = draft.sound.axes.ground or ()
-    if len(grounds) > 1:
-        draft.problems.add("axes.ground", "a table takes one. Give ranges of sigma and epsilon")
-    elif grounds:
-        _, sigma, epsilon = grounds[0]
-        ranges = {"sigma": (sigma, sigma), "epsilon": (epsilon, epsilon)}
-    for axis in _plain_axes(draft):
-        with draft.problems.at(f"axes.{axis.name}"):
-            ranges[axis.name] = _ends(axis)
+    draft = read_draft(source, overrides, None)
+    model = draft.model
+    if model.name != DEFAULT_MODEL:
+        raise InputError(
+            f"`sweep table` builds tables of the model {DEFAULT_MODEL} only, not of {model.name}."
+            " `sweep run` and `sweep lookup --check` serve any model"
+        )
+    name, store = read_name_and_store(draft)
+    output, given = read_output(draft), read_given(draft)
+    settings = read_table_settings(draft)
+    unused = [key for key in ("cases", "sample", "transmitter", "encoding") if key in draft.tree]
+    unused += ["output.chunks"] if draft.table("output").get("chunks") is not None else []
+    far = [axis for group in draft.keys.group_tables.values() for axis in group.gives]
+    for key in dict.fromkeys(unused + [given.keys[axis] for axis in far if axis in given.keys]):
+        draft.problems.add(key, "it is for `sweep run`. Use that command, or remove it")
+    check_complete(draft, given)
+    options = model.default_options | given.options
+    for key in (key for key in model.options if key in given.axes and key not in far):
+        options[key] = given.only_value(key)
+        if options[key] is None:
+            draft.problems.add(given.keys[key], f"a table takes one {key}. Build one for each")
+    ranges = _table_ranges(draft, given)
     draft.check()
-    sound = draft.sound
-    return TableConfig(
-        sound.name, sound.store, draft.solver, ranges, output=draft.output, **dict(sound.table)
-    )
+    return TableConfig(name, store, model, options, ranges, output=output, **settings)
 
 
-def _plain_axes(draft: Draft) -> list[Axis]:
-    return [axis for name in AXES if (axis := getattr(draft.sound.axes, name))]
+def _check_together(
+    draft: Draft, options: Mapping[str, Any], outputs: Sequence[str], swept: Collection[str]
+) -> None:
+    if draft.model.solver:
+        with draft.problems.at(""):
+            draft.model.solver.check(options, outputs, set(swept))
+    draft.check()
 
 
-def _ends(axis: Axis) -> tuple[float, float]:
-    match axis.parts:
-        case (float(value),):
-            return value, value
-        case (Range(start, stop, None),):
-            return float(min(start, stop)), float(max(start, stop))
+def _table_ranges(draft: Draft, given: Given) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for name, entries in given.groups.items():
+        if len(entries) > 1:
+            members = " and ".join(entries[0].values)
+            draft.problems.add(f"axes.{name}", f"a table takes one. Give ranges of {members}")
+        ranges |= {axis: (value, value) for axis, value in entries[0].values.items()}
+    for name in draft.model.required_axes:
+        if name in given.axes:
+            with draft.problems.at(given.keys[name]):
+                ranges[name] = _ends(given.axes[name])
+    return ranges
+
+
+def _ends(axis: AxisValues) -> tuple[float, float]:
+    if (span := axis.bare_range) and not span.log:
+        ends: tuple[Decimal, Decimal] = span.start, span.stop
+        low, high = sorted(map(axis.quantity.stored, ends))
+        return low, high
+    if len(axis.parts) == 1 and isinstance(value := axis.parts[0], float):
+        return value, value
     raise InputError(
         "`sweep table` chooses the points itself. Give one value, or { start, stop } without"
-        " step or num"
-    )
-
-
-def _dimensions(draft: Draft) -> tuple[Dimension, ...]:
-    dimensions = []
-    if draft.sound.cases:
-        dimensions += _cases(draft, draft.sound.cases)
-    elif draft.tree.get("cases") is None:
-        draft.check_complete()
-    if grounds := draft.sound.axes.ground:
-        labels, sigma, epsilon = zip(*grounds, strict=True)
-        constants = {"sigma": np.array(sigma), "epsilon": np.array(epsilon)}
-        dimensions.append(Dimension("ground", constants, {"ground": labels}))
-
-    axes = _plain_axes(draft)
-    sizes = {dim.name: len(dim) for dim in dimensions} | {axis.name: axis.length for axis in axes}
-    if (points := math.prod(size or 1 for size in sizes.values())) > MAX_POINTS:
-        shape = " × ".join(f"{size:,} {name}" for name, size in sizes.items())
-        message = f"{points:.2g} points ({shape}) exceed the limit of {MAX_POINTS:.0e}. Give fewer"
-        draft.problems.add("axes", message)
-    for axis in axes:
-        with draft.problems.at(f"axes.{axis.name}"):
-            if axis.has_bare_range:
-                raise InputError(
-                    "the range has neither step nor num. Add one; a bare { start, stop } is for"
-                    " `sweep table`"
-                )
-            if points <= MAX_POINTS:
-                dimensions.append(Dimension(axis.name, {axis.name: axis.values()}))
-    return tuple(dimensions)
-
-
-def _cases(draft: Draft, typed: str) -> list[Dimension]:
-    """The `case` dimension, or nothing if its file cannot be read."""
-    try:
-        path = _find_cases(draft, typed)
-        rows = read_rows(path)
-    except InputError as error:
-        draft.problems.add_error(
-            f"{path}, " if isinstance(error, ProblemsError) else "cases", error
-        )
-        return []
-    for axis in rows.values:
-        if axis in draft.axes_given():
-            key = axis if axis in draft.keys("axes") else "ground"
-            draft.problems.add(f"axes.{key}", f"{path} gives {axis} too. Keep one of the two")
-    draft.check_complete(rows.values, f", or as a column of {path}")
-    return [case_dimension(rows)]
-
-
-def _find_cases(draft: Draft, typed: str) -> Path:
-    given = Path(os.path.expanduser(typed))  # noqa: PTH111
-    folder = draft.path.parent if draft.path else Path()
-    path = folder / given
-    if "\\" in typed and not os.path.exists(path):  # noqa: PTH110
-        path = folder / typed.replace("\\", "/")
-    # On the command line, people also write paths from the working directory.
-    if "cases" in draft.overridden and os.path.exists(given):  # noqa: PTH110
-        if os.path.exists(path) and not path.samefile(given):  # noqa: PTH110
-            raise InputError(f"{typed} may be {path} or ./{given}. Give its full path")
-        return given
-    return path
-
-
-def _receiver(draft: Draft) -> Receiver | None:
-    given, receiver = draft.keys("receiver"), draft.sound.receiver
-    if not given:
-        return None
-    draft.check_one_ground("receiver")
-    if "ground" not in given:
-        for axis in sorted({"sigma", "epsilon"} - given):
-            draft.problems.add(f"receiver.{axis}", "it is missing. Give ground, or both constants")
-    output = draft.sound.output
-    variables_known = "variables" in output.model_fields_set or "variables" not in draft.keys(
-        "output"
-    )
-    if variables_known and not any(name.startswith("path_") for name in output.variables):
-        draft.problems.add(
-            "receiver",
-            "it changes only the path_* variables, and none is stored. Add path_amplitude or"
-            " path_phase to output.variables, or remove [receiver]",
-        )
-    if receiver.ground:
-        return Receiver(receiver.ground.sigma, receiver.ground.epsilon)
-    return (
-        Receiver(receiver.sigma, receiver.epsilon) if receiver.sigma and receiver.epsilon else None
+        " step, num or spacing"
     )

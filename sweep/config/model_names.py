@@ -7,6 +7,7 @@ from sweep.config.names import Names
 from sweep.config.values.presets import Presets
 from sweep.config.values.quantity import Quantity
 from sweep.core.model import Model
+from sweep.core.quantities import Group
 
 Named = Quantity | Presets
 
@@ -30,8 +31,7 @@ class ModelNames:
                     target, alternatives=(*target.alternatives, found)
                 )
         self.groups = {
-            name: Presets(name, group, {k: self.quantities[a] for k, a in group.members.items()})
-            for name, group in model.groups.items()
+            name: Presets(name, group, self._readers(group)) for name, group in model.groups.items()
         }
         self.all: dict[str, Named] = {**self.quantities, **self.groups}
         self.names = Names({name: named.aliases for name, named in self.all.items()})
@@ -47,6 +47,18 @@ class ModelNames:
 
     def is_option(self, named: Named) -> bool:
         return all(name in self.model.options for name in named.gives)
+
+    def _readers(self, group: Group) -> dict[str, Quantity]:
+        """The key `sigma` takes the aliases and alternatives of sigma, at the far end too."""
+        readers = {}
+        for key, name in group.members.items():
+            member = self.quantities[name]
+            namesake = self.quantities.get(key, member)
+            aliases = tuple(dict.fromkeys((*namesake.aliases, *member.aliases)))
+            readers[key] = replace(member, axis=replace(member.axis, aliases=aliases))
+            if namesake.name == key:
+                readers |= {other.name: other for other in namesake.alternatives}
+        return readers
 
 
 @lru_cache(maxsize=16)

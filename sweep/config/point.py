@@ -1,67 +1,96 @@
-"""The options of `sweep point`, read by the same rules as a config's keys."""
+"""The flags of `sweep point`, read by the same rules as a config's keys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
-from sweep.config.keys import SECTIONS
-from sweep.config.overrides import parse_value
+import numpy as np
+
+from sweep.config.keys import Keys
+from sweep.config.model_names import Named, model_names
 from sweep.config.problems import Problems
-from sweep.config.sections import SolverSection
+from sweep.config.sections.overrides import parse_value
+from sweep.config.sections.settings import read_variables
 from sweep.config.tree import normalise
-from sweep.config.values.groups import NAMED, LabelledGround, read_ground
-from sweep.config.values.units import exact_quantity
-from sweep.models.propagation.domain import AXES
-from sweep.models.propagation.options import SolverOptions
+from sweep.config.values.entries import read_entry
+from sweep.config.values.presets import Presets
+from sweep.core.model import Model
+from sweep.core.quantities import Value
+from sweep.core.spec import ARRAY_TYPES, Dimension, OutputSettings, Spec
+from sweep.errors import InputError
 
-_EXAMPLES = {
-    "sigma": "0.005, or --ground land",
-    "epsilon": "15, or --ground land",
-    "alpha": "0.75",
-    "height": "70km",
-    "frequency": "100kHz",
-    "distance": "1500km",
-}
+_OWN_FLAGS = ("help", "json", "model", "variables")
 
 
-@dataclass(frozen=True)
-class Point:
-    axes: dict[str, float]
-    solver: SolverOptions
-    receiver: LabelledGround | None
+def flag(name: str) -> str:
+    """The flag of one of a model's names."""
+    return f"--{'axis-' if name in _OWN_FLAGS else ''}{name.replace('_', '-')}"
 
 
-def read_point(options: Mapping[str, str | None]) -> Point:
-    """`options` holds the text of each axis, `ground`, `receiver` and each solver option."""
-    given = {key: text for key, text in options.items() if text is not None}
-    problems = Problems()
-    axes, grounds = {}, {}
-    for key in ("ground", "receiver"):
-        if key in given:
-            with problems.at(f"--{key}"):
-                grounds[key] = _ground(given[key], problems)
-    for axis in AXES:
-        if "ground" in given and axis in ("sigma", "epsilon"):
-            if axis in given:
-                problems.add(f"--{axis}", f"--ground gives {axis} too. Keep one of the two")
-            elif "ground" in grounds:
-                axes[axis] = getattr(grounds["ground"], axis)
-        elif axis in given:
-            with problems.at(f"--{axis}"):
-                axes[axis] = float(exact_quantity(axis, given[axis]))
-        else:
-            problems.add(f"--{axis}", f"it is missing. Give it as in --{axis} {_EXAMPLES[axis]}")
-    solver = {}
-    for key in SECTIONS["solver"]:
-        if key in given:
-            with problems.at(f"--{key.replace('_', '-')}"):
-                solver[key] = SolverSection.read_key(key, given[key])
+def example(named: Named) -> str:
+    """A value for its flag."""
+    if isinstance(named, Presets):
+        members = ",".join(f"{key}={example(m)}" for key, m in named.members.items())
+        return next(iter(named.group.presets), members)
+    return named.typed(named.example).strip('"').replace(" ", "", named.built_in)
+
+
+def read_point(model: Model, texts: Mapping[str, str], variables: str | None = None) -> Spec:
+    """A sweep of one point. `texts` is by the name of an axis, group, alternative or option."""
+    names, problems = model_names(model), Problems()
+    values: dict[str, Value] = {}
+    flags: dict[str, str] = {}
+    for name in (name for name in {**names.groups, **names.all} if name in texts):
+        named = names.all[name]
+        rival = next((axis for axis in named.gives if axis in flags), None)
+        with problems.at(flag(name)):
+            if rival:
+                raise InputError(f"{flags[rival]} gives {rival} too. Keep one of the two")
+            flags |= dict.fromkeys(named.gives, flag(name))
+            values |= _read(model, named, texts[name], problems)
+    for name in (name for name in model.required_axes if name not in flags):
+        ways = [names.all[name], *(group for group in names.groups.values() if name in group.gives)]
+        examples = ", or ".join(f"{flag(way.name)} {example(way)}" for way in ways)
+        problems.add(flag(name), f"it is missing. Give it as in {examples}")
+    outputs = tuple(model.outputs) if variables == "all" else ()
+    if variables is not None and not outputs:
+        with problems.at("--variables"):
+            outputs = read_variables(variables, list(model.outputs))
     problems.check()
-    return Point(axes, SolverOptions(**solver), grounds.get("receiver"))
+
+    options = {name: values.get(name, value) for name, value in model.default_options.items()}
+    axes = {
+        name: np.array([values.get(name, axis.default)], ARRAY_TYPES[axis.type])
+        for name, axis in model.axes.items()
+        if name not in options
+    }
+    output = OutputSettings(_checked_outputs(model, options, outputs))
+    return Spec((Dimension("case", axes),), model, options, output)
 
 
-def _ground(text: str, problems: Problems) -> LabelledGround:
-    """A name, or constants as in "sigma=0.02, epsilon=20"."""
+def _read(model: Model, named: Named, text: str, problems: Problems) -> Mapping[str, Value]:
+    if not isinstance(named, Presets):
+        return {named.gives[0]: named.read(text)}
     if "=" not in text:
-        return NAMED.require(text)
-    table = parse_value("{" + text.strip().strip("{}") + "}")
-    return read_ground(normalise(table, ("receiver", "ground"), problems))
+        return named.require(text).values
+    table = parse_value("{" + text.strip().strip("{}") + "}")  # as in sigma=0.02, epsilon=20
+    return read_entry(named, normalise(table, ("axes", named.name), Keys(model), problems)).values
+
+
+def _checked_outputs(
+    model: Model, options: Mapping[str, object], asked: tuple[str, ...]
+) -> tuple[str, ...]:
+    """Unless asked: every form of the default outputs, or all if an option concerns the others."""
+    assert model.solver
+    terms = {model.outputs[name].term for name in model.default_outputs} - {""}
+    outputs = asked or tuple(
+        name
+        for name, output in model.outputs.items()
+        if name in model.default_outputs or output.term in terms
+    )
+    try:
+        model.solver.check(options, outputs, ())
+    except InputError:
+        if asked:
+            raise
+        outputs = tuple(model.outputs)
+        model.solver.check(options, outputs, ())
+    return outputs

@@ -3,110 +3,179 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sweep.config.keys import RANGE_KEYS, choose, unknown_key
+from sweep.config.keys import RANGE_KEYS, unknown_key
 from sweep.config.limits import MAX_AXIS_LENGTH
 from sweep.config.problems import Problems, shown
+from sweep.config.values.conversion import EXACT
+from sweep.config.values.quantity import Quantity, choose, whole_number
 from sweep.config.values.ranges import Range, whole_steps
-from sweep.config.values.units import (
-    EXACT,
-    exact_quantity,
-    exact_step,
-    format_quantity,
-    unit_factor,
-    whole_number,
-)
-from sweep.core.arrays import FloatArray
+from sweep.core.quantities import Value
+from sweep.core.spec import ARRAY_TYPES
 from sweep.errors import InputError
 
 
 @dataclass(frozen=True)
-class Axis:
-    """An axis whose ranges are not yet expanded, so that its length costs nothing to learn."""
+class AxisValues:
+    """An axis whose ranges are not yet expanded, so that its length costs nothing to learn.
 
-    name: str
-    parts: tuple[float | Range, ...]
+    Single values are as stored. Ranges are in `quantity`, which may be an alternative.
+    """
+
+    quantity: Quantity
+    parts: tuple[Value | Range, ...]
+
+    @cached_property
+    def ranges(self) -> list[Range]:
+        return [part for part in self.parts if isinstance(part, Range)]
 
     @property
     def length(self) -> int:
-        return sum(part.count or 0 if isinstance(part, Range) else 1 for part in self.parts)
+        """At most: ranges may share values."""
+        return len(self.parts) + sum((part.count or 1) - 1 for part in self.ranges)
 
     @property
-    def has_bare_range(self) -> bool:
-        return any(isinstance(part, Range) and part.count is None for part in self.parts)
+    def bare_range(self) -> Range | None:
+        """The axis's only part, if that is a range with neither step nor num."""
+        only = self.parts[0] if len(self.parts) == 1 else None
+        return only if isinstance(only, Range) and only.count is None else None
 
-    def values(self) -> FloatArray:
-        values = np.empty(self.length)
-        end = 0
-        for part in self.parts:
-            start, end = end, end + (part.count or 0 if isinstance(part, Range) else 1)
-            values[start:end] = part.values() if isinstance(part, Range) else part
-        ordered = np.sort(values)
-        repeated = np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
-        if repeated.size:
-            named = ", ".join(format_quantity(self.name, value) for value in repeated[:3])
-            more = f" and {repeated.size - 3:,} more" if repeated.size > 3 else ""
-            raise InputError(
-                f"{named}{more} {'is' if repeated.size == 1 else 'are'} repeated. Give each value"
-                " once; a range includes both of its ends"
-            )
+    def values(self) -> NDArray[Any]:
+        """In the order given; or, where a range shares values with another part, their union."""
+        stored = self.quantity.target or self.quantity
+        pieces, singles, spans = [], [], []
+        for is_range, parts in groupby(self.parts, lambda part: isinstance(part, Range)):
+            if is_range:
+                expanded = [self._expanded(part) for part in parts if isinstance(part, Range)]
+                spans += expanded
+                pieces += expanded
+            else:
+                singles.append(np.array(list(parts), ARRAY_TYPES[stored.axis.type]))
+                pieces.append(singles[-1])
+        for piece in (*spans, *([np.concatenate(singles)] if singles else [])):
+            _check_distinct(stored, piece)
+        values = np.concatenate(pieces)
+        if spans and len(pieces) > 1 and len(union := np.unique(values)) < len(values):
+            return union[::-1].copy() if all(span[0] > span[-1] for span in spans) else union
         return values
 
+    def _expanded(self, part: Range) -> NDArray[Any]:
+        if part.count is None:
+            raise InputError(
+                "the range has neither step nor num. Add one; a bare { start, stop } is for"
+                " [sample] and `sweep table`, and stands alone"
+            )
+        if self.quantity.target:
+            return np.fromiter(map(self.quantity.stored, part.decimals()), float, part.count)
+        return part.integers() if self.quantity.axis.type is int else part.values()
 
-def read_axis(name: str, given: object) -> Axis:
+
+def read_axis(quantity: Quantity, given: object) -> AxisValues:
     problems = Problems()
-    axis = Axis(name, tuple(_parts(name, given, None, "", problems)))
+    axis = AxisValues(quantity, tuple(_parts(quantity, given, None, "", problems)))
     if axis.length > MAX_AXIS_LENGTH:
         problems.add("", _too_long(axis.length))
     problems.check()
     return axis
 
 
+def _check_distinct(quantity: Quantity, values: NDArray[Any]) -> None:
+    ordered = np.sort(values)
+    repeated = np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
+    if repeated.size:
+        named = ", ".join(map(quantity.format, repeated[:3].tolist()))
+        more = f" and {repeated.size - 3:,} more" if repeated.size > 3 else ""
+        verb = "is" if repeated.size == 1 else "are"
+        raise InputError(f"{named}{more} {verb} repeated. Give each value once")
+
+
 def _parts(
-    name: str, given: object, unit: str | None, place: str, problems: Problems
-) -> Iterator[float | Range]:
+    quantity: Quantity, given: object, unit: str | None, place: str, problems: Problems
+) -> Iterator[Value | Range]:
     try:
         if given is None or given in ([], {}, ""):
             raise InputError("it is empty. Give at least one value")
         if isinstance(given, list):
             for index, item in enumerate(given):
-                yield from _parts(name, item, unit, f"{place}[{index}]", problems)
+                yield from _parts(quantity, item, unit, f"{place}[{index}]", problems)
         elif isinstance(given, dict):
-            yield from _table_parts(name, given, unit, place, problems)
+            yield from _table_parts(quantity, given, unit, place, problems)
         else:
-            yield float(exact_quantity(name, given, unit))
+            yield quantity.read(given, unit)
     except InputError as error:
         problems.add_error(place, error)
 
 
 def _table_parts(
-    name: str, table: dict[str, Any], unit: str | None, place: str, problems: Problems
-) -> Iterator[float | Range]:
+    quantity: Quantity, table: dict[str, Any], unit: str | None, place: str, problems: Problems
+) -> Iterator[Value | Range]:
     before = len(problems)
     for key in table:
-        if key not in RANGE_KEYS:
+        if key not in RANGE_KEYS.names:
             problems.add(f"{place}.{key}", unknown_key(key, RANGE_KEYS))
     if table.get("unit", "") != "":
         with problems.at(f"{place}.unit"):
-            unit_factor(name, unit := table["unit"])
+            quantity.conversion(unit := table["unit"])
     if len(problems) > before:
         return
     if "values" not in table:
-        yield _read_range(name, table, unit)
+        yield _read_range(quantity, table, unit)
     elif extra := [key for key in table if key not in ("values", "unit")]:
         raise InputError(f"it has both values and {extra[0]}. Give either values or a range")
     else:
-        yield from _parts(name, table["values"], unit, f"{place}.values", problems)
+        yield from _parts(quantity, table["values"], unit, f"{place}.values", problems)
 
 
-def _read_range(name: str, table: dict[str, Any], unit: str | None) -> Range:
+def _read_range(quantity: Quantity, table: dict[str, Any], unit: str | None) -> Range:
+    if quantity.axis.type is str:
+        raise InputError(f"{quantity.name} is text, which has no ranges. List its values")
+    read = _range_keys(quantity, table, unit)
+    start, stop, log = read["start"], read["stop"], read.get("spacing") == "log"
+    if log and "step" in read:
+        raise InputError("a log range takes num, its number of points, and no step")
+    if log and not (float(start) and float(stop) and (start > 0) == (stop > 0)):
+        raise InputError("a log range cannot reach 0. Start it above 0, and list 0 beside it")
+    count = read.get("num")
+    if "step" in read:
+        count = _count_steps(quantity, start, stop, read["step"], table["step"])
+    elif count is not None:
+        _check_count(count, same_ends=start == stop)
+    if quantity.axis.type is int and count and not log and int(stop - start) % max(count - 1, 1):
+        raise InputError(
+            f"{quantity.name} takes whole numbers, and this range falls between them. Give a whole"
+            " step"
+        )
+    return Range(start, stop, count, log)
+
+
+def _range_keys(quantity: Quantity, table: dict[str, Any], unit: str | None) -> dict[str, Any]:
+    def check_even(value: object) -> None:
+        if quantity.conversion_in(value, unit).curve:
+            raise InputError(
+                f"even steps in this unit are uneven in {quantity.axis.unit}. List the values, or"
+                f" give the range in {quantity.axis.unit}"
+            )
+
+    def end(value: object) -> Decimal:
+        check_even(value)
+        exact = quantity.exact(value, unit)
+        quantity.stored(exact)  # an alternative must fit its axis too
+        return exact
+
+    def step(value: object) -> Decimal:
+        check_even(value)
+        return quantity.difference(value, unit)
+
     readers: dict[str, Callable[[object], object]] = {
-        "start": lambda value: exact_quantity(name, value, unit),
-        "stop": lambda value: exact_quantity(name, value, unit),
-        "step": lambda value: exact_step(name, value, unit),
+        "start": end,
+        "stop": end,
+        "step": step,
         "num": whole_number,
         "spacing": lambda value: choose(value, ("linear", "log")),
     }
@@ -121,17 +190,7 @@ def _read_range(name: str, table: dict[str, Any], unit: str | None) -> Range:
     if "step" in table and "num" in table:
         problems.add("", "the range has both step and num. Keep one of them")
     problems.check()
-
-    start, stop, log = read["start"], read["stop"], read.get("spacing") == "log"
-    if log and "num" not in read:
-        raise InputError("a log range takes num, its number of points, and no step")
-    if log and not (start and stop):
-        raise InputError("a log range cannot reach 0. Start it above 0, and list 0 beside it")
-    if "step" in read:
-        return Range(start, stop, _count_steps(name, start, stop, read["step"], table["step"]))
-    if "num" in read:
-        _check_count(read["num"], same_ends=start == stop)
-    return Range(start, stop, read.get("num"), log)
+    return read
 
 
 def _check_count(count: int, same_ends: bool) -> None:
@@ -143,7 +202,7 @@ def _check_count(count: int, same_ends: bool) -> None:
         raise InputError("num = 1 cannot include both ends. Give at least 2, or a single value")
 
 
-def _count_steps(name: str, start: Decimal, stop: Decimal, step: Decimal, typed: object) -> int:
+def _count_steps(quantity: Quantity, start: Decimal, stop: Decimal, step: Decimal, typed: object) -> int:
     if not step:
         raise InputError(f"step = {shown(typed)} is zero. Give a step above 0, or num")
     if step < 0 and start < stop:
@@ -154,7 +213,7 @@ def _count_steps(name: str, start: Decimal, stop: Decimal, step: Decimal, typed:
     if not lands:
         stride = step.copy_abs() if start < stop else step.copy_abs().copy_negate()
         short, long, wanted = (
-            format_quantity(name, float(end))
+            quantity.format(float(end))
             for end in (EXACT.fma(stride, steps, start), EXACT.fma(stride, steps + 1, start), stop)
         )
         raise InputError(

@@ -25,7 +25,7 @@ _MAX_LENGTH = 100
 @lru_cache(maxsize=256)
 def pint_conversion(typed: str, declared: str) -> Conversion | None:
     """None if Pint does not know both units, or they measure different things."""
-    source, target = _unit(typed, Fraction), _unit(declared, Fraction)
+    source, target = parse_unit(typed, Fraction), parse_unit(declared, Fraction)
     if source is None or target is None:
         return None
     if source == target:
@@ -52,7 +52,7 @@ def pint_conversion(typed: str, declared: str) -> Conversion | None:
 
 
 def _curve(typed: str, declared: str) -> "partial[Decimal]":
-    source, target = _unit(typed, float), _unit(declared, float)
+    source, target = parse_unit(typed, float), parse_unit(declared, float)
     return partial(_logarithmic, source, target)
 
 
@@ -69,7 +69,8 @@ def _registry(number_type: type) -> Any:
     return pint.UnitRegistry(non_int_type=number_type)
 
 
-def _unit(text: str, number_type: type) -> Any:
+def parse_unit(text: str, number_type: type = float) -> Any:
+    """A Pint unit, or None."""
     text = unicodedata.normalize("NFKC", text[: _MAX_LENGTH + 1]).replace("−", "-").strip()
     text = re.sub(r"[·⋅]|(?<=[^\W\d])[.-](?=[^\W\d])", "*", text)
     text = re.sub(r"(?<=[^\W\d])(-?[0-9])(?!\w)", r"^\1", text)  # m s-2, and m/s² after NFKC

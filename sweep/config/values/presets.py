@@ -18,9 +18,12 @@ class Entry(NamedTuple):
 class Presets:
     """Finds a group's entries by name, in any letter case."""
 
-    def __init__(self, name: str, group: Group, members: Mapping[str, Quantity]) -> None:
+    def __init__(self, name: str, group: Group, readers: Mapping[str, Quantity]) -> None:
+        """`readers` are by the key in an entry's table: the members, and their alternatives."""
         self.name, self.group, self.aliases = name, group, group.aliases
-        self.members = members  # by the key in an entry's table
+        self.readers = readers
+        self.members = {key: readers[key] for key in group.members}
+        self.keys = {key: (reader.name, *reader.aliases) for key, reader in readers.items()}
         self.gives = tuple(group.members.values())
         self._names = Names(list(group.presets))
 
@@ -28,7 +31,12 @@ class Presets:
         """With more names, such as those that a store defines. Values are in `gives` order."""
         group = self.group
         wider = Group(group.members, {**group.presets, **extra}, group.aliases, group.description)
-        return Presets(self.name, wider, self.members)
+        return Presets(self.name, wider, self.readers)
+
+    def axis_of(self, key: str) -> str:
+        """The axis to which a key in an entry's table gives its value."""
+        members = self.group.members
+        return members[key] if key in members else members[self.readers[key].gives[0]]
 
     def find(self, text: str) -> Entry | None:
         if (label := self._names.find(text)) is None:
@@ -58,8 +66,10 @@ class Presets:
 
     def label_of(self, values: Mapping[str, float]) -> str:
         """The label of an entry that has no name."""
-        members = self.group.members.items()
-        return " ".join(f"{key}={_shortest(values[axis])}" for key, axis in members)
+        return " ".join(
+            f"{key}={(member.format if member.axis.needs_unit else _shortest)(values[member.name])}"
+            for key, member in self.members.items()
+        )
 
 
 def _shortest(value: float) -> str:

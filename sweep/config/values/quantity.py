@@ -1,8 +1,9 @@
 """One value of a model's axis or option, as typed: converted exactly, and checked."""
 
+import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 
@@ -74,7 +75,7 @@ class Quantity:
                 advice = self._other_quantity(value) or advice
             raise InputError(f"{given} is outside the range of {self.name}, {self.span}. {advice}")
         if self.axis.type is int and exact != exact.to_integral_value():
-            raise InputError(f"{given} is not a whole number. Write one such as 20")
+            raise InputError(f"{given} is not a whole number. Write one such as {self.example}")
         return exact
 
     def unbounded(self, value: object, unit: str | None = None) -> Decimal:
@@ -162,6 +163,31 @@ class Quantity:
         if math.isfinite(high):
             return f"{self.format(high)} or less"
         return "any whole number of 64 bits" if self.axis.type is int else "any finite number"
+
+    @property
+    def example(self) -> Value:
+        """A value that is allowed, for advice and for a config to start from."""
+        axis = self.axis
+        if axis.default is not None:
+            return axis.default
+        if axis.type is str:
+            return axis.choices[0] if axis.choices else "text"
+        low, high = axis.low, axis.high
+        middle = math.sqrt(low * high) if low > 0 else (low + high) / 2
+        rounded = float(f"{middle:.0e}")
+        for value in (axis.typical, rounded, middle, 1.0, 2 * low, 2 * high, high - 1, low):
+            if value is not None and math.isfinite(value) and low <= axis.type(value) <= high:  # type: ignore[operator]
+                return axis.type(value)
+        return math.ceil(low)
+
+    def typed(self, value: Value) -> str:
+        """A value as a config writes it."""
+        if isinstance(value, str):
+            return json.dumps(value, ensure_ascii=False)
+        if self.axis.unit and not (self.built_in and self.is_unit(self.axis.unit)):
+            bare = not self.axis.needs_unit
+            return repr(value) if bare else self.typed(f"{value!r} {self.axis.unit}")
+        return self.typed(self.format(value)) if self.axis.unit else self.format(value)
 
     def _text(self, value: object) -> str:
         if choices := self.axis.choices:
@@ -259,7 +285,7 @@ class Quantity:
         return f"Did you mean {either(readings)}?" if readings and number.adjusted() > -20 else None
 
 
-def choose(value: object, choices: tuple[str, ...] | list[str]) -> str:
+def choose(value: object, choices: Sequence[str]) -> str:
     """The choice that `value` spells, in any letter case."""
     names = Names({choice: _VALUE_ALIASES.get(choice, ()) for choice in choices})
     text = str(value) if type(value) is int and value.bit_length() < 1000 else value
@@ -270,3 +296,17 @@ def choose(value: object, choices: tuple[str, ...] | list[str]) -> str:
         guess = names.closest(text)
     advice = f". Did you mean {guess}?" if guess else ""
     raise InputError(f"{shown(value)} is not one of {either(choices)}{advice}")
+
+
+def whole_number(value: object) -> int:
+    """A count, which may be written as 1000000, 1e6 or "1 000 000"."""
+    number, rest = None, ""
+    if isinstance(value, str):
+        number, rest = split_number(value)
+    elif isinstance(value, float) and math.isfinite(value):
+        number = Decimal(repr(value))
+    elif type(value) is int:
+        return value
+    if number is None or rest or number != number.to_integral_value():
+        raise InputError(f"{shown(value)} is not a whole number. Write one such as 20")
+    return int(number)

@@ -7,9 +7,12 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sweep.config.values.units import EXACT
+from sweep.config.values.conversion import EXACT
 from sweep.core.arrays import FloatArray
+
+WIDE = Context(prec=50)
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,32 @@ class Range:
         if self.count == 1:
             return np.array([float(self.start)])
         if self.log:
-            return np.fromiter(_geometric(self.start, self.stop, self.count), float, self.count)
-        return _linear(Fraction(self.start), Fraction(self.stop), self.count)
+            return np.fromiter(map(float, self.decimals()), float, self.count)
+        return _linear(Fraction(self.start), Fraction(self.stop), self.count) + 0.0  # never −0
+
+    def decimals(self) -> Iterator[Decimal]:
+        """The points to 50 digits. NumPy's `power` differs in the last bit between processors."""
+        assert self.count is not None
+        steps, value = self.count - 1, self.start
+        if self.log and steps:
+            ratio = WIDE.exp(WIDE.divide(WIDE.ln(WIDE.divide(self.stop, self.start)), steps))
+            for _ in range(steps):
+                yield value
+                value = WIDE.multiply(value, ratio)
+        else:
+            span = EXACT.subtract(self.stop, self.start)
+            for index in range(steps):
+                yield WIDE.add(value, EXACT.divide(EXACT.multiply(span, index), steps))
+        yield self.stop
+
+    def integers(self) -> NDArray[np.int64]:
+        """A log range is rounded, and then holds each number once."""
+        assert self.count is not None
+        if self.log:
+            return np.array(list(dict.fromkeys(map(round, self.decimals()))), np.int64)
+        start = int(self.start)
+        step = (int(self.stop) - start) // max(self.count - 1, 1)
+        return np.fromiter((start + step * i for i in range(self.count)), np.int64, self.count)
 
 
 def _linear(start: Fraction, stop: Fraction, count: int) -> FloatArray:
@@ -35,20 +62,9 @@ def _linear(start: Fraction, stop: Fraction, count: int) -> FloatArray:
     step = (stop - start) / (count - 1)
     scale = math.lcm(start.denominator, step.denominator)
     first, stride = int(start * scale), int(step * scale)
-    if max(scale, first, int(stop * scale)) <= 2**53:
+    if max(scale, abs(first), abs(int(stop * scale)), abs(stride) * (count - 1)) <= 2**53:
         return (first + stride * np.arange(count, dtype=np.float64)) / scale
     return np.fromiter(((first + stride * i) / scale for i in range(count)), float, count)
-
-
-def _geometric(start: Decimal, stop: Decimal, count: int) -> Iterator[float]:
-    """In decimal arithmetic: NumPy's `power` differs in the last bit between processors."""
-    wide = Context(prec=50)
-    ratio = wide.exp(wide.divide(wide.ln(wide.divide(stop, start)), count - 1))
-    value = start
-    for _ in range(count - 1):
-        yield float(value)
-        value = wide.multiply(value, ratio)
-    yield float(stop)
 
 
 def whole_steps(start: Decimal, stop: Decimal, step: Decimal) -> tuple[int, bool]:

@@ -1,0 +1,1 @@
+"""A config's tables, read against a model."""
