@@ -25,10 +25,22 @@ def flag(name: str) -> str:
     return f"--{'axis-' if name in _OWN_FLAGS else ''}{name.replace('_', '-')}"
 
 
-def example(named: Named) -> str:
+def describe_flag(named: Named) -> str:
+    if isinstance(named, Presets):
+        members = ",".join(f"{key}={_example(m)}" for key, m in named.members.items())
+        known = "".join(f"a name such as {name}, or " for name in list(named.group.presets)[:1])
+        text = f"in place of {' and '.join(map(flag, named.gives))}: {known}{members}"
+    elif named.axis.default is None:
+        text = f"{named.summary}, as in {_example(named)}"
+    else:
+        text = f"{named.summary}. The default is {_example(named)}"
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def _example(named: Named) -> str:
     """A value for its flag."""
     if isinstance(named, Presets):
-        members = ",".join(f"{key}={example(m)}" for key, m in named.members.items())
+        members = ",".join(f"{key}={_example(m)}" for key, m in named.members.items())
         return next(iter(named.group.presets), members)
     return named.typed(named.example).strip('"').replace(" ", "", named.built_in)
 
@@ -48,7 +60,7 @@ def read_point(model: Model, texts: Mapping[str, str], variables: str | None = N
             values |= _read(model, named, texts[name], problems)
     for name in (name for name in model.required_axes if name not in flags):
         ways = [names.all[name], *(group for group in names.groups.values() if name in group.gives)]
-        examples = ", or ".join(f"{flag(way.name)} {example(way)}" for way in ways)
+        examples = ", or ".join(f"{flag(way.name)} {_example(way)}" for way in ways)
         problems.add(flag(name), f"it is missing. Give it as in {examples}")
     outputs = tuple(model.outputs) if variables == "all" else ()
     if variables is not None and not outputs:

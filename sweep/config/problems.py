@@ -34,7 +34,7 @@ class Problems:
             self.add(place, str(error))
             return
         for inner, message in error.problems._found:
-            self.add(place + inner, message)
+            self.add((place + inner).removesuffix(", "), message)
         self._count += len(error.problems) - len(error.problems._found)
 
     @contextmanager

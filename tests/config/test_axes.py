@@ -9,11 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep.config.load import load_config
+from sweep.config.model_names import model_names
 from sweep.config.values.axes import read_axis
+from sweep.core.registry import named_model
+
+QUANTITIES = model_names(named_model("cutback")).quantities
 
 
 def values(axis, given):
-    return read_axis(axis, given).values().tolist()
+    return read_axis(QUANTITIES[axis], given).values().tolist()
 
 
 def test_a_stepped_range_has_the_decimals_meant():
@@ -69,7 +73,7 @@ def test_a_step_that_a_program_computed_lands_on_stop():
         (True, "true is not a usable number"),
         (float("nan"), "nan is not a usable number"),
         ([15, 80, 15.0], "15 is repeated"),
-        ([{"start": 1, "stop": 3, "step": 1}, 3], "3 is repeated"),
+        ([7, {"start": 1, "stop": 3, "step": 1}, 7], "7 is repeated"),
         ({"start": 5, "stop": 5, "num": 2}, "5 is repeated"),
         ({"start": 1, "stop": 9, "step": 0}, "step = 0 is zero"),
         ({"start": 1, "stop": 9, "step": -1}, "leads away from stop"),

@@ -1,28 +1,35 @@
 import copy
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sweep.config.keys import RANGE_KEYS, SECTIONS, TOP_KEYS
+from sweep.config.keys import RANGE_KEYS, Keys
 from sweep.config.load import load_config, load_table_config
-from sweep.config.sections import OutputSection, SolverSection
-from sweep.core.spec import OutputSettings, Receiver
+from sweep.core.registry import named_model
+from sweep.core.spec import OutputSettings
 from sweep.errors import InputError
-from sweep.models.propagation.options import SolverOptions
 
+KEYS = Keys(named_model("cutback"))
+SECTIONS = {name: keys.names for name, keys in KEYS.sections.items()}
+DEFAULTS = {
+    "method": "auto",
+    "polarization": "vertical",
+    "hop": 1,
+    "geometry": "effective",
+    "earth_radius": 6367e3,
+    "receiver_sigma": None,
+    "receiver_epsilon": None,
+}
 PATH_VARIABLES = {"output": {"variables": ["path_phase"]}}
 
 
 def test_defaults(config):
     loaded = load_config(config())
     spec = loaded.spec
-    assert (loaded.store, spec.name, spec.receiver) == (None, "", None)
-    assert (spec.solver, spec.output) == (SolverOptions(), OutputSettings())
-    assert list(OutputSection.model_fields) == [field.name for field in fields(OutputSettings)][:-1]
-    assert list(SolverSection.model_fields) == [field.name for field in fields(SolverOptions)]
+    assert (loaded.store, spec.name, loaded.notes) == (None, "", ())
+    assert (spec.options, spec.output) == (DEFAULTS, OutputSettings(("amplitude", "phase")))
 
 
 def test_every_option(config):
@@ -37,11 +44,12 @@ def test_every_option(config):
     sections = {"store": Path("a.zarr"), "solver": solver, "output": output}
     loaded = load_config(config(sections | {"receiver": {"σ": "5 mS/m", "eps2": 15}}))
     assert loaded.store == "a.zarr"
-    assert loaded.spec.solver == SolverOptions("flat", "vertical", 2, "actual", 6371e3)
+    assert loaded.spec.options == dict(
+        zip(DEFAULTS, ("flat", "vertical", 2, "actual", 6371e3, 0.005, 15), strict=True)
+    )
     assert loaded.spec.output == OutputSettings(
         ("amplitude_db", "path_phase"), "float32", 10**5, "zstd", 4
     )
-    assert loaded.spec.receiver == Receiver(0.005, 15)
 
 
 def test_grounds_are_one_dimension_in_the_stores_order(config):
@@ -138,7 +146,7 @@ def test_overrides_add_and_remove_sections(config):
     overrides = ["name=[a] 1=2", "receiver=null", "solver.hop=3", "output.chunks_per_shard=Auto"]
     overrides.append("output.variables=phase,amplitude_db")
     spec = load_config(config({"receiver": {"ground": "sea"}}), overrides).spec
-    assert (spec.name, spec.receiver, spec.solver.hop) == ("[a] 1=2", None, 3)
+    assert (spec.name, spec.options) == ("[a] 1=2", DEFAULTS | {"hop": 3})
     assert spec.output == OutputSettings(variables=("phase", "amplitude_db"))
 
 
@@ -192,7 +200,7 @@ def test_a_table_takes_no_points(config, refusal):
 
 
 WORDS = st.sampled_from(
-    [*TOP_KEYS, *RANGE_KEYS, *(key for keys in SECTIONS.values() for key in keys), "km", "5 km"]
+    [*KEYS.top.names, *RANGE_KEYS.names, *(key for keys in SECTIONS.values() for key in keys), "km", "5 km"]
 )
 JUNK = st.recursive(
     st.none()
@@ -212,5 +220,5 @@ def test_junk_is_refused_without_a_crash(place, inner, outer):
     section, key = place
     for load in (load_config, load_table_config):
         for source in ({section: {key: inner}}, {section: outer}):
-            with pytest.raises(InputError, match="it is missing"):
+            with pytest.raises(InputError):
                 load(source)

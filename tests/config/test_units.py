@@ -2,10 +2,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sweep.config.names import axis_name
-from sweep.config.values.units import exact_quantity, format_quantity
+from sweep.config.model_names import model_names
+from sweep.core.registry import named_model
 from sweep.errors import InputError
-from sweep.models.propagation.domain import AXES, DOMAIN
+
+NAMES = model_names(named_model("cutback"))
+DOMAIN = {name: q.axis for name, q in NAMES.quantities.items() if q.axis.type is float}
+AXES = list(DOMAIN)
+
+
+def exact_quantity(axis, text):
+    return NAMES.quantities[axis].exact(text)
+
 
 SPELLINGS = {
     ("frequency", 100e3): [
@@ -52,7 +60,10 @@ def test_every_spelling_gives_the_same_float(axis, text, expected):
         ("distance", "1.2.3 km", "not one number"),
         ("distance", "-5 km", "outside the range"),
         ("epsilon", "10³", "not a unit"),
-        ("alpha", "4/3", "not a unit"),
+        ("alpha", "4/3", 'k_factor = "4/3"'),
+        ("distance", "500/1000 km", "may be two values"),
+        ("distance", "500 nmile", "not a unit"),
+        ("k_factor", "4/0", "divides by zero"),
         ("alpha", "nan", "not a number"),
         ("sigma", "1e999", "outside the range"),
         ("sigma", "1e999999999", "not a unit"),
@@ -69,7 +80,7 @@ def test_a_doubtful_value_is_refused_with_advice(axis, text, advice):
 @given(st.data(), st.sampled_from(AXES))
 def test_a_formatted_value_reads_back_exactly(data, axis):
     value = data.draw(st.floats(DOMAIN[axis].low, DOMAIN[axis].high))
-    assert float(exact_quantity(axis, format_quantity(axis, value))) == value
+    assert float(exact_quantity(axis, NAMES.quantities[axis].format(value))) == value
 
 
 @given(st.text("0123456789.,e-+ _'kmHz/S", max_size=12), st.sampled_from(AXES))
@@ -83,7 +94,7 @@ def test_any_text_is_a_value_in_the_domain_or_is_refused(text, axis):
 
 def test_axis_names():
     names = ["σ", "Conductivity", "ε₂", "EPS2", "ϵ", "α", "H", "freq", "d", "Ground", "phase"]
-    assert [axis_name(name) for name in names] == [
+    assert [getattr(NAMES.find(name), "name", None) for name in names] == [
         *("sigma", "sigma", "epsilon", "epsilon", "epsilon", "alpha", "height", "frequency"),
         *("distance", "ground", None),
     ]

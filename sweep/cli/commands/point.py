@@ -1,81 +1,107 @@
 """`sweep point`."""
 
-import math
-from dataclasses import asdict
-from typing import Annotated, Any
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
 from sweep.cli.console import say, show_fields, show_json
-from sweep.cli.options import JsonOption
+from sweep.cli.options import JsonOption, ModelOption, chosen_model
 
-_UNITS = {"amplitude_db": " dB", "phase": " rad", "path_amplitude_db": " dB", "path_phase": " rad"}
-_RANGES = {
-    "flat": "holds only before the horizon",
-    "residue": "holds only beyond the horizon, in the shadow",
-    "contour": "loses its accuracy deep in the shadow",
-}
+if TYPE_CHECKING:
+    from sweep.core.model import Model
+    from sweep.core.spec import Spec
 
-
-def _axis(description: str, *names: str) -> Any:
-    return typer.Option(*names, metavar="VALUE", help=description)
+# Keys of the context's `meta`.
+_MODEL, _FLAGS, _TEXTS = "point.model", "point.flags", "point.texts"
 
 
-def _solver(description: str, default: str, *names: str) -> Any:
-    return typer.Option(*names, help=description, show_default=default, rich_help_panel="Solver")
+class _PointCommand(TyperCommand):
+    """The flags are those of the model that --model names, so that one is read first."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        from sweep.core.registry import DEFAULT_MODEL, named_model
+
+        words = [word for arg in args for word in re.split(r"(?<=^--model)=", arg)]
+        names = [words[i + 1] for i, word in enumerate(words[:-1]) if word == "--model"]
+        model = chosen_model(names[-1] if names else None) or named_model(DEFAULT_MODEL)
+        ctx.meta.update({_MODEL: model, _FLAGS: list(_flags(model)), _TEXTS: {}})
+        return super().parse_args(ctx, args)
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        return [*ctx.meta.get(_FLAGS, ()), *super().get_params(ctx)]
+
+
+COMMAND = _PointCommand
 
 
 def point(
-    sigma: Annotated[str | None, _axis("Ground conductivity, as 0.005 (S/m) or 5mS/m.")] = None,
-    epsilon: Annotated[str | None, _axis("The ground's relative permittivity.")] = None,
-    ground: Annotated[
-        str | None, _axis("A name from `sweep grounds`, in place of --sigma and --epsilon.")
+    context: typer.Context,
+    model: ModelOption = None,
+    variables: Annotated[
+        str | None, typer.Option(metavar="NAMES", help="The outputs, with commas between; or all.")
     ] = None,
-    alpha: Annotated[str | None, _axis("Earth radius over effective radius, as 0.75.")] = None,
-    height: Annotated[str | None, _axis("The ionosphere's height, as 70km.")] = None,
-    frequency: Annotated[str | None, _axis("The frequency, as 100kHz.")] = None,
-    distance: Annotated[str | None, _axis("The distance along the ground, as 1500km.")] = None,
-    receiver: Annotated[
-        str | None,
-        _axis("The far end's ground, for the path's product: a name, or sigma=0.02,epsilon=20."),
-    ] = None,
-    method: Annotated[
-        str | None, _solver("auto, contour, residue, flat or uniform.", "auto")
-    ] = None,
-    polarization: Annotated[
-        str | None,
-        _solver("vertical or horizontal.", "vertical", "--polarization", "--polarisation"),
-    ] = None,
-    hop: Annotated[str | None, _solver("Ionospheric reflections on the path.", "1")] = None,
-    geometry: Annotated[str | None, _solver("effective or actual.", "effective")] = None,
-    earth_radius: Annotated[str | None, _solver("The actual radius.", "6367 km")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Compute the cut-back factor at one point."""
-    options = {name: text for name, text in locals().items() if name != "as_json"}
-
+    """Compute a model at one point. With --model, --help lists that model's flags."""
     from sweep.config.point import read_point
-    from sweep.models.cutback.api import cutback
+    from sweep.core.formatting import shown_value
+    from sweep.core.solver import Limits
 
-    asked = read_point(options)
-    arguments = asked.axes | asdict(asked.solver)
-    near = cutback(**arguments)
-    names = ("amplitude", "amplitude_db", "phase")
-    result = {name: float(getattr(near, name)) for name in (*names, "x", "horizon_distance")}
-    if far := asked.receiver:
-        path = near * cutback(**arguments | {"sigma": far.sigma, "epsilon": far.epsilon})
-        result |= {f"path_{name}": float(getattr(path, name)) for name in names}
-
-    horizon = f"{result['horizon_distance'] / 1e3:.3f} km"
+    spec = read_point(context.meta[_MODEL], context.meta[_TEXTS], variables)
+    solver, inputs = spec.require_solver(), spec.inputs(spec.axes)
+    try:
+        result = solver.evaluate_within(inputs, spec.options, spec.output.variables, Limits())
+    finally:
+        solver.release()
+    values = {name: float(result.values[name].item()) for name in spec.output.variables}
+    details = {n: v for n, v in solver.details(inputs, spec.options).items() if n not in values}
     if as_json:
-        show_json(result)
+        show_json(values | {name: value for name, (_, value) in details.items()})
     else:
-        texts = {name: f"{value:.10g}{_UNITS.get(name, '')}" for name, value in result.items()}
-        show_fields((texts | {"horizon_distance": horizon}).items())
-    if any(map(math.isnan, result.values())):
-        say(
-            f"No value: method {asked.solver.method} {_RANGES[asked.solver.method]}. Here x ="
-            f" {result['x']:.3g}, and the horizon is at {horizon}. --method auto holds everywhere."
-        )
-    elif 0 in (result["amplitude"], result.get("path_amplitude")):
-        say("An amplitude is too small for a float and shows as 0; its value in dB is right.")
+        texts = {n: f"{v:.10g} {spec.model.outputs[n].unit}".rstrip() for n, v in values.items()}
+        texts |= {name: shown_value(axis, value, 10) for name, (axis, value) in details.items()}
+        show_fields(texts.items())
+    for remark in filter(None, [result.error, *_remarks(spec, values)]):
+        say(remark)
+
+
+def _remarks(spec: "Spec", values: dict[str, float]) -> Iterator[str]:
+    for condition in spec.require_solver().conditions(spec.inputs(spec.axes), spec.options):
+        if condition.warning and (condition.margin > 0).any():
+            yield f"{'No value. ' if condition.is_nan else ''}{condition.warning}"
+    for name, value in values.items():
+        if value == 0 and (in_decibels := spec.model.in_decibels(name)):
+            yield f"{name} is too small for a float and shows as 0; {in_decibels} is right."
+
+
+def _flags(model: "Model") -> Iterator[TyperOption]:
+    """A listed flag for each of the model's names, and a hidden one for each other spelling."""
+    from sweep.config.model_names import model_names
+    from sweep.config.point import describe_flag, flag
+
+    names = model_names(model)
+    spellings = {flag(spelling): name for spelling, name in names.names.spellings.items()}
+    for spelling, name in names.names.spellings.items():
+        spellings.setdefault(flag(spelling.lower()), name)
+        spellings.setdefault(flag(spelling).replace("-", "_").replace("__", "--", 1), name)
+    spellings |= {flag(name): name for name in names.all}
+    for index, (spelling, name) in enumerate(spellings.items()):
+
+        def keep(ctx: Any, _: Any, text: str | None, name: str = name) -> None:
+            if text is not None:
+                ctx.meta[_TEXTS][name] = text
+
+        if re.fullmatch(r"--[\w-]+", spelling):
+            named = names.all[name]
+            yield TyperOption(
+                param_decls=[f"flag_{index}", spelling],
+                metavar="VALUE",
+                help=re.sub(r"([\\*\[\]<])", r"\\\1", describe_flag(named)),  # it is Markdown
+                hidden=spelling != flag(name),
+                rich_help_panel="Solver" if names.is_option(named) else f"Axes of {model.name}",
+                expose_value=False,
+                callback=keep,
+            )

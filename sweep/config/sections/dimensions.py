@@ -95,6 +95,7 @@ def _add_cases(draft: Draft, given: Given, outputs: Sequence[str], grid: Grid) -
     from sweep.config.sheets.cases import read_cases
     from sweep.config.sheets.coordinates import read_position
     from sweep.config.sheets.frames import is_frame
+    from sweep.config.sheets.rows import source_name
 
     before = len(draft.problems)
     extra = draft.read("", {"transmitter": read_position, "encoding": _encoding})
@@ -103,16 +104,16 @@ def _add_cases(draft: Draft, given: Given, outputs: Sequence[str], grid: Grid) -
     known: dict[str, Any] = {name: [value] for name, value in given.options.items()}
     known |= {name: v for dim in grid.dimensions for name, v in dim.coordinates.items()}
     explicit = {name: (key, known.get(name, ())) for name, key in given.keys.items()}
-    source, name = draft.tree["cases"], "the DataFrame"
+    source = draft.tree["cases"]
     try:
         if not is_frame(source):
-            name = str(source := _find_cases(draft, path_text(source)))
+            source = _find_cases(draft, path_text(source))
         cases = read_cases(source, draft.model, explicit, outputs, **extra)
     except InputError as error:
-        draft.problems.add_error(
-            f"{name}, " if isinstance(error, ProblemsError) else "cases", error
-        )
+        place = f"{source_name(source)}, " if isinstance(error, ProblemsError) else "cases"
+        draft.problems.add_error(place, error)
         return
+    name = source_name(source)
     check_complete(draft, given, cases.dimension.coordinates, f", or as a column of {name}")
     grid.dimensions.insert(0, cases.dimension)
     grid.options, grid.notes = cases.options, list(cases.notes)

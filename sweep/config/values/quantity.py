@@ -69,6 +69,8 @@ class Quantity:
         number, own_unit = self._split(value, decimal_marks)
         exact = self._converted(value, number, own_unit or unit)
         given = f"{shown(value)} {unit}" if unit and not own_unit else shown(value)
+        if math.isinf(float(exact)) or (self.axis.type is int and exact.copy_abs() > _MAX_INT):
+            raise InputError(f"{given} is outside the range of 64-bit numbers. Give a smaller one")
         if not self._is_inside(exact):
             advice = self._likely_meaning(number) or "Give a value in that range"
             if not (own_unit or unit):
@@ -162,7 +164,16 @@ class Quantity:
             return f"{self.format(low)} or more"
         if math.isfinite(high):
             return f"{self.format(high)} or less"
-        return "any whole number of 64 bits" if self.axis.type is int else "any finite number"
+        return "a whole number" if self.axis.type is int else "a number"
+
+    @property
+    def summary(self) -> str:
+        """What it is and what it takes, in a line."""
+        axis = self.axis
+        rival = f", in place of {self.target.name}" if self.target else ""
+        is_open = math.isinf(axis.low) and math.isinf(axis.high)
+        unit = f", in {axis.unit}" if axis.unit and is_open else ""
+        return f"{' '.join((axis.description or self.name).split())}{rival}: {self.span}{unit}"
 
     @property
     def example(self) -> Value:
@@ -272,8 +283,6 @@ class Quantity:
         return self._conversion_of(value, number, unit)(number)
 
     def _is_inside(self, exact: Decimal) -> bool:
-        if self.axis.type is int and exact.copy_abs() > _MAX_INT:
-            return False
         return math.isfinite(number := float(exact)) and self.axis.low <= number <= self.axis.high
 
     def _likely_meaning(self, number: Decimal) -> str | None:
