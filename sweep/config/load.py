@@ -48,7 +48,9 @@ class TableConfig:
         return Spec((), self.model, self.options, self.output).solver
 
 
-def load_config(source: Source, overrides: Sequence[str] = (), model: Model | None = None) -> Config:
+def load_config(
+    source: Source, overrides: Sequence[str] = (), model: Model | None = None
+) -> Config:
     """Read a sweep from a file or a mapping.
 
     `overrides` are texts like "output.dtype=float32". `model` takes the place of the key `model`.

@@ -47,7 +47,8 @@ def json_schema(model: Model) -> Schema:
         "$schema": _TEXT,
         "name": _about("A title, kept in the store.") | _TEXT,
         "model": _about("What is swept.") | {"const": model.name},
-        "store": _about("Where results go: a folder, from the working directory, or a URL.") | _TEXT,
+        "store": _about("Where results go: a folder, from the working directory, or a URL.")
+        | _TEXT,
         "cases": _about("A table, from this file's folder, whose rows give some axes.") | _TEXT,
         "encoding": _about("The case list's encoding, such as cp1252.") | _TEXT,
         **sections,

@@ -200,7 +200,13 @@ def test_a_table_takes_no_points(config, refusal):
 
 
 WORDS = st.sampled_from(
-    [*KEYS.top.names, *RANGE_KEYS.names, *(key for keys in SECTIONS.values() for key in keys), "km", "5 km"]
+    [
+        *KEYS.top.names,
+        *RANGE_KEYS.names,
+        *(key for keys in SECTIONS.values() for key in keys),
+        "km",
+        "5 km",
+    ]
 )
 JUNK = st.recursive(
     st.none()

@@ -67,7 +67,9 @@ def read_grid(draft: Draft, given: Given, outputs: Sequence[str]) -> Grid:
 
 def _group_dimension(name: str, given: Given) -> Dimension:
     entries = given.groups[name]
-    values = {axis: np.array([e.values[axis] for e in entries], float) for axis in entries[0].values}
+    values = {
+        axis: np.array([e.values[axis] for e in entries], float) for axis in entries[0].values
+    }
     return Dimension(name, values, {name: tuple(entry.label for entry in entries)})
 
 

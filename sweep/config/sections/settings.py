@@ -73,11 +73,9 @@ def read_chunks(
     is_limited = "chunk_points" in draft.table("output")
     most = output.chunk_points if is_limited else MAX_CHUNK_POINTS
     if (points := math.prod(lengths.values())) > most:
-        draft.problems.add(
-            "output.chunks",
-            f"such a chunk has {points:,} points, and {'chunk_points' if is_limited else 'the limit'}"
-            f" is {most:,}. Give shorter lengths",
-        )
+        limit = "chunk_points" if is_limited else "the limit"
+        message = f"such a chunk has {points:,} points, and {limit} is {most:,}. Shorten it"
+        draft.problems.add("output.chunks", message)
     return lengths
 
 

@@ -202,7 +202,9 @@ def _check_count(count: int, same_ends: bool) -> None:
         raise InputError("num = 1 cannot include both ends. Give at least 2, or a single value")
 
 
-def _count_steps(quantity: Quantity, start: Decimal, stop: Decimal, step: Decimal, typed: object) -> int:
+def _count_steps(
+    quantity: Quantity, start: Decimal, stop: Decimal, step: Decimal, typed: object
+) -> int:
     if not step:
         raise InputError(f"step = {shown(typed)} is zero. Give a step above 0, or num")
     if step < 0 and start < stop:
