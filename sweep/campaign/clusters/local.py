@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection, WorkLeft
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _SILENT_SECONDS = 60  # a worker unheard of for this long is replaced
 _MOST_FAILED_STARTS = 5
+_MOST_AHEAD = 2  # with more cores, the rest import as soon as the driver has imported Dask
 
 WORKER_ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
@@ -38,6 +40,7 @@ _SCHEDULER_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",
 }
+_started_ahead: ContextVar[list["_WorkerProcess"]] = ContextVar("started_ahead")
 
 
 def default_workers() -> int:
@@ -60,6 +63,22 @@ def locally(workers: int | None = None) -> Connect:
 
 
 @contextmanager
+def starting_ahead(workers: int | None = None) -> Iterator[None]:
+    """Let the first workers import while the driver reads its config and plans.
+
+    A local cluster that is started within this takes them over. Any that are left over are ended.
+    """
+    started = [_WorkerProcess() for _ in range(min(workers or os.cpu_count() or 1, _MOST_AHEAD))]
+    token = _started_ahead.set(started)
+    try:
+        yield
+    finally:
+        _started_ahead.reset(token)
+        for process in started:
+            process.stop()
+
+
+@contextmanager
 def _local_cluster(count: int) -> Iterator[Connection]:
     with ExitStack() as stack:
         processes: list[_WorkerProcess] = []
@@ -69,7 +88,8 @@ def _local_cluster(count: int) -> Iterator[Connection]:
                 process.stop()
 
         stack.callback(stop_workers)
-        processes.extend(_WorkerProcess() for _ in range(count))
+        ahead = _started_ahead.get([])
+        processes.extend(ahead.pop() if ahead else _WorkerProcess() for _ in range(count))
         import dask
         from distributed import Client, LocalCluster
 
@@ -114,6 +134,7 @@ class _WorkerProcess:
 
     def join(self, scheduler: str) -> None:
         assert self._process.stdin
+        self.last_seen = time.monotonic()
         with suppress(OSError):  # it has died already, which `maintain` will find
             self._process.stdin.write(f"{scheduler} {self.name}\n".encode())
 
@@ -133,6 +154,8 @@ class _WorkerProcess:
     def stop(self) -> None:
         import psutil
 
+        if self._log.closed:
+            return
         descendants = []
         if self._process.poll() is None:
             with suppress(psutil.Error):

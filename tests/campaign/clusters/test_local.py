@@ -38,6 +38,20 @@ def test_a_worker_behind_a_launcher_is_recognised_and_ended(tmp_path, monkeypatc
     wait_until(has_ended, "the worker has ended", 10)
 
 
+@pytest.mark.slow
+def test_workers_that_were_started_ahead_are_used_or_ended():
+    def children():
+        return {child.pid for child in psutil.Process().children()}
+
+    before = children()
+    with local.starting_ahead(2):
+        ahead = children() - before
+        with local.locally(2)(1) as connection:
+            assert connection.client.submit(lambda: psutil.Process().pid).result(60) in ahead
+    assert len(ahead) == 2
+    assert children() <= before
+
+
 @pytest.mark.parametrize("application", [None, SimpleNamespace(applications=())])
 def test_a_scheduler_whose_routes_have_changed_is_left_as_it_is(application):
     scheduler = SimpleNamespace(http_application=application)
