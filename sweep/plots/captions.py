@@ -38,6 +38,10 @@ def notes(view: View, rows: Sequence[Series]) -> list[str]:
         for track in view.tracks
         if len(track) < track.selected
     ]
+    for series in (series for series in rows if series.floor is not None):
+        level = f"{series.floor:g}".replace("-", "−")
+        unit = series.model.outputs[series.variables[0]].unit
+        found.append(f"Levels below {level} {unit} are cut off.")
     return found + list(dict.fromkeys(note for series in rows for note in series.notes))
 
 
@@ -70,9 +74,7 @@ def _options(spec: Spec) -> list[str]:
         is_telling = option.unit or (option.choices and name in spec.model.axes)
         if value is None or name in RUN_OPTIONS or (value == option.default and not is_telling):
             continue
-        title = labels.title(spec, name)
-        title = title[0].lower() + title[1:]
-        words = [title, labels.value_name(option, value)]
+        words = [labels.symbol(spec, name), labels.value_name(option, value)]
         if option.type is str:
             words.reverse()
         phrases.append((" = " if option.type is float else " ").join(words))

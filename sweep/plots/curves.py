@@ -3,6 +3,7 @@
 Where outputs are overlaid, colour tells them apart, and each value gets a column of panels instead.
 """
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -33,6 +34,7 @@ _BOUNDARY_LINE: Style = {"linestyle": ":", "linewidth": 1.3, "zorder": 1.8}
 _BOUNDARY_DOT: Style = {"linestyle": "", "marker": "o", "markersize": 4, "markerfacecolor": "white"}
 _FEW_POINTS = 15  # each is marked, since the lines between them are only a guide
 _MANY_POINTS = 200
+_HEADING_CHARACTERS = (90, 48, 40, 36)  # on a line, by the number of columns
 
 
 class _Line(NamedTuple):
@@ -65,10 +67,18 @@ def draw_curves(figure: Figure, view: View, rows: Sequence[Series], curves: Curv
         _frame_whole_axis(axes, view)
     if is_overlaid and curves.title:
         for axes, curve in zip(grid[0], curves.curves, strict=True):
-            heading = page.drawable(f"{curves.title}: {curve.name}")
-            axes.set_title(heading, loc="left", size=10 if len(grid[0]) < 3 else 9, **page.LITERAL)
+            axes.set_title(_heading(view, curves, curve), loc="left", size=10, **page.LITERAL)
     if max(legends):
         page.reserve_right(figure, max(legends) / figure.dpi + 0.08)
+
+
+def _heading(view: View, curves: CurveSet, curve: Curve) -> str:
+    """Of a column of panels. A group's entry gets its values too."""
+    text, across = f"{curves.title}: {curve.name}", view.across
+    if across and across.name in view.spec.model.groups:
+        members = labels.members(view.spec, across.dimension, across.indices[curve.row])
+        text += "" if members == curve.name else f" ({members})"
+    return textwrap.fill(page.drawable(text), _HEADING_CHARACTERS[len(curves.curves) - 1])
 
 
 def _by_curve(
@@ -88,9 +98,9 @@ def _by_output(
 ) -> tuple[list[list[_Line]], list[Entry]]:
     """The first output stands out in black: as a rule it is the sum of the others."""
     styles = _styles(view, len(series.variables) - 1, curves.is_joined, colours=_COLOURS[:-1])
-    first: Style = {"color": "black", "linewidth": 1.9, "zorder": 2.1}
+    first: Style = {"color": "black", "linewidth": 1.5, "zorder": 2.1}
     if curves.is_joined:
-        styles = [first, *(style | {"linewidth": 1.2} for style in styles)]
+        styles = [first, *(style | {"linewidth": 1.1} for style in styles)]
     else:
         styles = [first | {"linestyle": "", "marker": "x", "markersize": _dot_size(view)}, *styles]
     columns = [

@@ -69,7 +69,7 @@ def read_series(store: Store, view: View, variables: Sequence[str]) -> Series:
         stored = view.arranged(store.read(source, list(view.indices.values())))
         drawn, underflow = as_drawn(spec, variable, stored)
         rows.append(drawn)
-        notes += [*nan_reasons(view, ~np.isfinite(stored)), *underflow]
+        notes += [*nan_reasons(view, variable, ~np.isfinite(stored)), *underflow]
     values = np.stack(rows)
     is_wide = scales.is_logarithmic_output(spec.model.outputs[variables[0]].kind, values)
     return Series(spec.model, tuple(variables), values, notes, is_wide)

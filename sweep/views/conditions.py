@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.core.arrays import FloatArray
+from sweep.core.formatting import counted
 from sweep.core.solver import Condition
 from sweep.core.spec import Spec
+from sweep.errors import InputError
+from sweep.views.labels import output_title
 from sweep.views.view import View
 
 Mesh = Mapping[str, NDArray[Any]]
@@ -55,19 +58,23 @@ def boundary_distances(view: View) -> dict[str, float]:
     if not math.isfinite(high - low):
         return {}
     names = [condition.boundary for condition in conditions(spec, mesh) if condition.boundary]
-    roots = {name: _roots(spec, name, mesh, axis, low, high) for name in names}
+    try:
+        roots = {name: _roots(spec, name, mesh, axis, low, high) for name in names}
+    except InputError:  # the options allow only a part of the axis's range
+        return {}
     return {name: float(found[0]) for name, found in roots.items() if (found == found[0]).all()}
 
 
-def nan_reasons(view: View, is_nan: NDArray[np.bool_]) -> list[str]:
-    """Sentences on the computed points of a view that have no value."""
+def nan_reasons(view: View, variable: str, is_nan: NDArray[np.bool_]) -> list[str]:
+    """Sentences on the computed points of a view at which an output has no value."""
     unexplained, reasons = is_nan, []
     for condition in conditions(view.spec, view.mesh) if is_nan.any() else ():
         if condition.is_nan and (is_nan & (holds := condition.margin > 0)).any():
             reasons.append(condition.warning or f"There are no values {condition.name}.")
             unexplained = unexplained & ~holds
-    if unexplained.any():
-        reasons.append("Points that are NaN or infinite are left out.")
+    if count := int(unexplained.sum()):
+        title = output_title(view.spec.model, variable)
+        reasons.append(f"{title} has no value at {counted(count, 'point')}.")
     return reasons
 
 

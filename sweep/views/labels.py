@@ -77,12 +77,19 @@ def value_names(axis: Axis, values: NDArray[Any]) -> list[str]:
     return names
 
 
-def equation(spec: Spec, name: str, value: Value, digits: int = 6) -> str:
-    """As in "σ = 5 S/m": a label's last word is a symbol if the axis also goes by it."""
-    axis, text = declaration(spec, name), title(spec, name)
-    if (last := text.rpartition(" ")[2]) in (name, *axis.aliases):
-        text = last
-    return f"{text} = {value_name(axis, value, digits)}"
+def equation(spec: Spec, name: str, value: Value) -> str:
+    return f"{symbol(spec, name)} = {value_name(declaration(spec, name), value)}"
+
+
+def symbol(spec: Spec, name: str) -> str:
+    """A label's last word, if the axis goes by it or it is a letter that no other ends in."""
+    model, text = spec.model, title(spec, name)
+    last = text.rpartition(" ")[2]
+    others = (axis.label for key, axis in {**model.axes, **model.options}.items() if key != name)
+    is_own_letter = len(last) == 1 and not any(label.endswith(f" {last}") for label in others)
+    if is_own_letter or last in (name, *declaration(spec, name).aliases):
+        return last
+    return text if model.origin == "function" else text[0].lower() + text[1:]
 
 
 def row_names(spec: Spec, dimension: Dimension, rows: Sequence[int]) -> list[str]:
@@ -126,10 +133,14 @@ def own_name(spec: Spec, dimension: Dimension, row: int) -> str | None:
     return None if is_unnamed and "=" in label else _shortened(label)
 
 
-def _entry_name(spec: Spec, group: Dimension, row: int) -> str:
-    return own_name(spec, group, row) or ", ".join(
+def members(spec: Spec, group: Dimension, row: int) -> str:
+    return ", ".join(
         equation(spec, axis, values[row]) for axis, values in group.coordinates.items()
     )
+
+
+def _entry_name(spec: Spec, group: Dimension, row: int) -> str:
+    return own_name(spec, group, row) or members(spec, group, row)
 
 
 def _with_unit(text: str, unit: str) -> str:

@@ -59,13 +59,13 @@ def test_each_output_gets_a_panel_and_the_scale_that_suits_it(tmp_path):
     assert [axes.get_yscale() for axes in figure.axes] == ["linear", "linear", "log"]
     (line,) = curves(figure.axes[1])
     assert list(TIMES[np.isnan(line.get_ydata())]) == [2, 3]
-    assert "NaN or infinite are left out" in words(figure)
+    assert "error has no value at 2 points" in words(figure)
 
 
 def test_one_point_is_drawn_unless_it_has_no_value(tmp_path):
     store = made_up(tmp_path / "a", ["offset", "error"], time=[2.0])
     assert [text.get_text() for axes in plotted(store).axes for text in axes.texts] == ["-2"]
-    with pytest.raises(InputError, match=r"nothing to draw.*NaN"):
+    with pytest.raises(InputError, match=r"nothing to draw.*no value at 1 point"):
         plotted(store, ["error"])
 
 

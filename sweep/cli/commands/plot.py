@@ -55,5 +55,5 @@ def plot(
     if held := captions.other_choices(view):
         say(f"Held at {held}. Choose other values with --select.")
     if not variables and (rest := captions.other_variables(view.spec, choose_variables(view, ()))):
-        say(f"Also stored: {', '.join(rest)}. Draw them with --variable.")
+        say(f"Also stored: {', '.join(rest)}. Choose outputs with --variable.")
     show(str(output))

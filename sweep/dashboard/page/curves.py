@@ -41,7 +41,7 @@ def curves(contents: Contents, states: NDArray[np.uint8], query: Mapping[str, st
     values, notes = {}, []
     for name, reading in zip(variables, readings, strict=True):
         values[name], underflow = as_drawn(spec, name, view.arranged(reading.values))
-        notes += [*nan_reasons(view, view.arranged(reading.is_undefined) > 0), *underflow]
+        notes += [*nan_reasons(view, name, view.arranged(reading.is_undefined) > 0), *underflow]
     names = across.names if across else [""]
     found = boundaries(view)
     return {

@@ -37,7 +37,6 @@ function footnotes(curves, x, by) {
     curves.damage,
     curves.done < points &&
       `${count(curves.done)} of these ${count(points)} points are computed; the rest are gaps.`,
-    curves.undefined && `No value at ${count(curves.undefined)} of these points.`,
     ...curves.notes,
     thinned(x, curves.positions.length),
     thinned(by, curves.names.length),
