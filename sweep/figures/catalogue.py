@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
-class NoteFigure:
+class Recipe:
     config: str  # the stem of a file in `config_folder()`
     variable: str
     subject: str
@@ -21,23 +21,23 @@ def config_folder() -> Path:
     return here / "configs" if (here / "configs").is_dir() else here.parents[1] / "configs/figures"
 
 
-def _pair(config: str, subject: str, *select: str, logarithmic: bool = False) -> list[NoteFigure]:
+def _pair(config: str, subject: str, *select: str, logarithmic: bool = False) -> list[Recipe]:
     return [
-        NoteFigure(config, "amplitude", subject, select, logarithmic),
-        NoteFigure(config, "phase", subject, select),
+        Recipe(config, "amplitude", subject, select, logarithmic),
+        Recipe(config, "phase", subject, select),
     ]
 
 
 def _with_close_ups(
     subject: str, *select: str, amplitudes: tuple[float, float], phases: tuple[float, float]
-) -> list[NoteFigure]:
+) -> list[Recipe]:
     amplitude, phase = _pair("integral", subject, *select, logarithmic=True)
     near = f"{subject}: before the horizon", (*select, "distance=..2150km")
     return [
         amplitude,
-        NoteFigure("integral", "amplitude", *near, limits=amplitudes),
+        Recipe("integral", "amplitude", *near, limits=amplitudes),
         phase,
-        NoteFigure("integral", "phase", *near, limits=phases),
+        Recipe("integral", "phase", *near, limits=phases),
     ]
 
 
@@ -62,11 +62,11 @@ _IN_ORDER = [
         amplitudes=(1.3, 2.0),
         phases=(-0.06, 0.08),
     ),
-    NoteFigure("residue", "amplitude", _BY_RESIDUES, logarithmic=True, backdrop=6),
-    NoteFigure("residue", "phase", _BY_RESIDUES, backdrop=7),
-    NoteFigure("models", "amplitude", "of the three models"),
-    NoteFigure("models", "phase", "of the three models: enlarged", limits=(-0.14, 0.06)),
-    NoteFigure("models", "phase", "of the three models"),
+    Recipe("residue", "amplitude", _BY_RESIDUES, logarithmic=True, backdrop=6),
+    Recipe("residue", "phase", _BY_RESIDUES, backdrop=7),
+    Recipe("models", "amplitude", "of the three models"),
+    Recipe("models", "phase", "of the three models: enlarged", limits=(-0.14, 0.06)),
+    Recipe("models", "phase", "of the three models"),
     *_pair("frequency-integral", "against frequency: the integral"),
     *_pair("frequency-flat", "against frequency: flat earth"),
 ]

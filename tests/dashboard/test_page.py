@@ -60,7 +60,7 @@ def problems():
 
 @pytest.fixture
 def page(browser, problems):
-    def note_request(request):
+    def check_request(request):
         if urlsplit(request.url).hostname not in ("127.0.0.1", None):
             problems.append(request.url)
 
@@ -68,7 +68,7 @@ def page(browser, problems):
     page.set_default_timeout(PATIENCE_MS)
     page.on("console", lambda m: m.type in ("error", "warning") and problems.append(m.text))
     page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("request", note_request)
+    page.on("request", check_request)
     yield page
     page.close()
 
@@ -275,6 +275,28 @@ def test_a_function_with_overlaid_levels_a_wrapped_phase_and_markup(page, visit,
     page.locator("#panel-1").hover()
     expect(page.locator("#curve-tip")).to_contain_text(f"Time {stores.MARKUP} ($s$)")
     expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_functions_failed_points_show_their_inputs_and_traceback(page, visit, store, client):
+    @sweep.model(axes={"load": "N"}, outputs={"sag": "m"})
+    def beam(load):
+        if load > 3:
+            raise ValueError("<b>snapped</b>")
+        return -load
+
+    config = {"axes": {"load": [1, 2, 3, 4, 5]}, "solver": {"on_error": "nan"}}
+    with pytest.warns(UserWarning, match="failed at 2 of 5"):
+        sweep.run(config | {"output": {"chunk_points": 3}}, store, client, model=beam)
+    url = visit(store)
+    expect(page.locator("#state")).to_have_text("Complete")
+    expect(page.locator("#failures-title")).to_contain_text("2 failed points, stored as NaN")
+    expect(page.locator("#failures")).to_contain_text(re.compile(r"load ?= ?4"))
+    expect(page.locator("#failures pre").first).to_contain_text(
+        'raise ValueError("<b>snapped</b>")'
+    )
+    expect(page.locator("#map")).to_have_attribute("aria-label", re.compile("2 failed"))
+    expect_curves(page, np.array([[-1, -2, -3, None, None]]))
+    assert f'sweep_points_failed{{store="{store}"}} 2.0' in fetch(f"{url}metrics").text
 
 
 def test_a_reduced_table(page, visit, store):

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import sweep
+from sweep.config.load import load_config
 from sweep.errors import InputError
 from sweep.plots.captions import other_choices
 from sweep.plots.choice import choose_view
 from tests.plots.pictures import POINT_SI, cases_spec, curves, legend, plotted, words
+from tests.support import ROOT
 from tests.views.stores import FORMULAS, MARKUP, TIMES, made_up, made_up_sample
 
 KINDS = ["$\\oak$", "elm"]
@@ -110,6 +112,18 @@ def test_an_overlay_beside_a_single_output_and_for_too_many_curves(grid):
 def test_an_overlay_that_cannot_be_is_refused(grid, variables, choices, message):
     with pytest.raises(InputError, match=message):
         plotted(grid, variables, **choices)
+
+
+def test_the_example_field_is_drawn_by_day_and_by_night_with_its_terms(swept):
+    store = swept(load_config(ROOT / "configs/field.toml").spec)
+    figure, stored = plotted(store), sweep.open_store(store.location).squeeze()
+    day, night = figure.axes
+    assert night.get_title("left") == "Ionosphere: night (h′ = 85 km, β = 0.5 /km)"
+    names = [text.get_text() for text in night.get_legend().get_texts()]
+    assert names == ["Total field", "Ground wave", "Hop 1", "Hop 2", "Hop 3"]
+    assert curves(night)[2].get_ydata() == pytest.approx(stored.hop1_db[1].values, nan_ok=True)
+    assert float(stored.hop3_db.min()) < day.get_ylim()[0] < float(stored.field_db.min()) - 20
+    assert "P = 30 kW" in words(figure)
 
 
 def test_a_sample_is_dots_that_another_column_can_colour(sample):

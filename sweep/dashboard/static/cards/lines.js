@@ -57,8 +57,8 @@ export function buildLines(makeFigure, form) {
   else if (along.isInteger && !along.isLog) figure.xaxes[0].ticker.min_interval = 1;
   // One renderer for all the lines, one for the dots and one for the marks: each costs time.
   const [lines, dots, marks] = [0, 1, 2].map(() => new Bokeh.ColumnDataSource());
-  const [x, y, color] = ["x", "y", "colour"].map((field) => ({ field }));
-  figure.multi_line({ xs: x, ys: y, source: lines, color, line_width: 2, visible: along.isJoined });
+  const [x, y, color, line_width] = ["x", "y", "colour", "width"].map((field) => ({ field }));
+  figure.multi_line({ xs: x, ys: y, source: lines, color, line_width, visible: along.isJoined });
   figure.scatter({ x, y, source: dots, color, size: isSparse ? 6 : 3 });
   figure.multi_line({ xs: x, ys: y, source: marks, color, line_width: 1.5, line_dash: "dotted" });
 
@@ -66,7 +66,12 @@ export function buildLines(makeFigure, form) {
     const colours = rows.map((_, line) => lineColour(line, isOverlaid));
     const xs = wraps.map((starts) => broken(positions, starts, NaN));
     const ys = rows.map((row, line) => broken(row, wraps[line], null));
-    lines.data = { x: xs, y: ys.map((row) => row.map((value) => value ?? NaN)), colour: colours };
+    lines.data = {
+      x: xs,
+      y: ys.map((row) => row.map((value) => value ?? NaN)),
+      colour: colours,
+      width: rows.map((_, line) => (isOverlaid && line ? 1.2 : 2)),
+    };
     const marked = { x: [], y: [], colour: [] };
     ys.forEach((row, line) =>
       row.forEach((value, i) => {

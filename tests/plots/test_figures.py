@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sweep.campaign.clusters.connection import Cluster, borrowing
-from sweep.figures import redraw as note
+from sweep.figures import redraw
 from sweep.figures.catalogue import FIGURES
 from tests.plots.pictures import horizon_km
 
@@ -16,7 +16,7 @@ HORIZON = horizon_km(0.75, 65)
 
 @pytest.fixture(scope="module")
 def stores(client, tmp_path_factory):
-    return note.sweep_configs(tmp_path_factory.mktemp("note"), Cluster(borrowing(client)))
+    return redraw.sweep_configs(tmp_path_factory.mktemp("note"), Cluster(borrowing(client)))
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +24,7 @@ def figure(stores):
     """A figure's curves between two places in km or kHz, by the number in each one's name."""
 
     def read(number, start=0, stop=np.inf):
-        view, series = note.read_figure(number, stores)
+        view, series = redraw.read_figure(number, stores)
         inside = (view.along.values >= start * 1e3) & (view.along.values < stop * 1e3)
         keys = [name.removeprefix("Model ").split()[0].strip(":") for name in view.across.names]
         assert inside.any()
@@ -62,7 +62,7 @@ def falls(curve):
 )
 def test_figures_have_the_notes_settings(stores, numbers, sigma, epsilon, alpha, height, method):
     for place, number in enumerate(numbers):
-        view, series = note.read_figure(number, stores)
+        view, series = redraw.read_figure(number, stores)
         assert view.constants == {
             "sigma": sigma,
             "epsilon": epsilon,
@@ -78,7 +78,7 @@ def test_figures_have_the_notes_settings(stores, numbers, sigma, epsilon, alpha,
 
 
 def test_the_three_models_are_the_notes(stores):
-    mesh = note.read_figure(26, stores)[0].mesh
+    mesh = redraw.read_figure(26, stores)[0].mesh
     assert {axis: list(values.flat) for axis, values in mesh.items() if axis != "frequency"} == {
         "sigma": [5, 5, 0.005],
         "epsilon": [80, 80, 15],
@@ -193,5 +193,5 @@ def test_a_close_up_cuts_off_no_maximum(stores):
     close_ups = {number: entry.limits for number, entry in FIGURES.items() if entry.limits}
     assert list(close_ups) == [9, 11, 13, 15, 17, 19, 21, 23, 27]
     for number, (low, high) in close_ups.items():
-        peaks = note.read_figure(number, stores)[1].values[0].max(axis=1)
+        peaks = redraw.read_figure(number, stores)[1].values[0].max(axis=1)
         assert ((low < peaks) & (peaks < high)).all(), number
