@@ -82,14 +82,13 @@ def equation(spec: Spec, name: str, value: Value) -> str:
 
 
 def symbol(spec: Spec, name: str) -> str:
-    """A label's last word, if the axis goes by it or it is a letter that no other ends in."""
-    model, text = spec.model, title(spec, name)
-    last = text.rpartition(" ")[2]
-    others = (axis.label for key, axis in {**model.axes, **model.options}.items() if key != name)
-    is_own_letter = len(last) == 1 and not any(label.endswith(f" {last}") for label in others)
-    if is_own_letter or last in (name, *declaration(spec, name).aliases):
+    """A label's last word, if the axis goes by it or the rest of the label names the axis."""
+    axis, text = declaration(spec, name), title(spec, name)
+    rest, _, last = text.rpartition(" ")
+    is_appended = len(last) == 1 and rest.lower() in (name.replace("_", " "), axis.description)
+    if is_appended or last in (name, *axis.aliases):
         return last
-    return text if model.origin == "function" else text[0].lower() + text[1:]
+    return text if spec.model.origin == "function" else text[0].lower() + text[1:]
 
 
 def row_names(spec: Spec, dimension: Dimension, rows: Sequence[int]) -> list[str]:

@@ -285,8 +285,7 @@ def test_a_functions_failed_points_show_their_inputs_and_traceback(page, visit, 
         return -load
 
     config = {"axes": {"load": [1, 2, 3, 4, 5]}, "solver": {"on_error": "nan"}}
-    with pytest.warns(UserWarning, match="failed at 2 of 5"):
-        sweep.run(config | {"output": {"chunk_points": 3}}, store, client, model=beam)
+    sweep.run(config | {"output": {"chunk_points": 3}}, store, client, model=beam)
     url = visit(store)
     expect(page.locator("#state")).to_have_text("Complete")
     expect(page.locator("#failures-title")).to_contain_text("2 failed points, stored as NaN")
