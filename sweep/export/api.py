@@ -14,7 +14,7 @@ from sweep.views.output_file import whole_file
 from sweep.views.selection import parse_selection
 
 _FORMATS = {".nc": "netCDF", ".nc4": "netCDF", ".csv": "CSV"}
-_LEAST_CSV_CELL_BYTES = 4
+_LEAST_CSV_CELL_BYTES = 2
 
 
 def export_store(store: Store, path: Path, selection: Sequence[str] = ()) -> int:
@@ -43,7 +43,12 @@ def export_store(store: Store, path: Path, selection: Sequence[str] = ()) -> int
 
 
 def _require_room(path: Path, draft: Path, needed: int) -> None:
-    if needed > (free := shutil.disk_usage(draft.parent).free):
+    """Some network and FUSE file systems report no size, or none at all: only writing tells."""
+    try:
+        total, _, free = shutil.disk_usage(draft.parent)
+    except OSError:
+        return
+    if total and needed > free:
         raise SweepError(
             f"{path} would take at least {byte_size(needed)}, and its disk has {byte_size(free)} "
             "free. Export a part with --select, or write to another disk."

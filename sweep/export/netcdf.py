@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from sweep._version import __version__
-from sweep.lookup.stencil import IndexArray
-from sweep.store.attributes import array_attributes, group_attributes
+from sweep.core.arrays import IndexArray
+from sweep.export.cf_units import with_udunits
+from sweep.store.attributes import group_attributes, quantity_attributes
 from sweep.store.bookkeeping.record import timestamp
 from sweep.store.metadata import coordinates
 from sweep.store.reader import Store
@@ -23,6 +24,8 @@ with warnings.catch_warnings():
     import netCDF4
 
 _LEAST_PIECE_POINTS = 2**16
+_HORIZONTAL = {"degrees_north": "latitude", "degrees_east": "longitude"}
+_VERTICAL = {"height": "up", "altitude": "up", "depth": "down"}  # standard names of CF
 
 
 def write_netcdf(
@@ -44,9 +47,11 @@ def write_netcdf(
 
 
 def _monotonic(values: np.typing.NDArray[Any], index: IndexArray) -> IndexArray:
-    """CF wants a coordinate to rise or fall throughout."""
+    """CF wants a coordinate of numbers to rise or fall throughout."""
     chosen = values[index]
-    return index if (np.diff(chosen) < 0).all() else index[np.argsort(chosen)]
+    if values.dtype == object or (chosen[1:] < chosen[:-1]).all():
+        return index
+    return index[np.argsort(chosen)]
 
 
 def _attributes(store: Store, selection: Sequence[str]) -> dict[str, Any]:
@@ -61,16 +66,43 @@ def _attributes(store: Store, selection: Sequence[str]) -> dict[str, Any]:
 def _write_coordinates(
     dataset: netCDF4.Dataset, store: Store, indices: dict[str, IndexArray]
 ) -> list[str]:
-    """Returns the names of those that are no dimension."""
+    """Returns the names of the auxiliary ones."""
     for name, index in indices.items():
         dataset.createDimension(name, len(index))
-    found = coordinates(store.spec)
+    found, axes = coordinates(store.spec), store.spec.model.axes
     for name, (dimension, values, attributes) in found.items():
-        kind: Any = str if values.dtype == object else values.dtype
-        variable = dataset.createVariable(name, kind, (dimension,))
+        chosen, attributes = values[indices[dimension]], _named(name, attributes)
+        if values.dtype != object:
+            variable = dataset.createVariable(name, values.dtype, (dimension,))
+            unit = axes[name].unit if name in store.spec.axes else attributes["units"]
+            attributes = with_udunits(attributes, unit) | _place_attributes(name, unit)
+        elif name != dimension:
+            variable = dataset.createVariable(name, str, (dimension,))
+        else:
+            # CF keeps the form x(x) for numbers. xarray and netCDF4 still read these as strings.
+            encoded = np.array([text.encode() for text in chosen])
+            chosen = encoded.view("S1").reshape(len(encoded), -1)
+            length = dataset.createDimension(f"{name}_strlen", chosen.shape[1])
+            variable = dataset.createVariable(name, "S1", (dimension, length.name))
+            variable.set_auto_chartostring(False)
+            attributes["_Encoding"] = "utf-8"
         variable.setncatts(attributes)
-        variable[:] = values[indices[dimension]]
+        variable[:] = chosen
     return [name for name in found if name not in indices]
+
+
+def _place_attributes(name: str, unit: str) -> dict[str, str]:
+    """What CF asks of a coordinate that gives a place on or above the earth."""
+    if unit in _HORIZONTAL:
+        return {"standard_name": _HORIZONTAL[unit]}
+    if name in _VERTICAL and unit in ("m", "km"):
+        return {"standard_name": name, "positive": _VERTICAL[name]}
+    return {}
+
+
+def _named(name: str, attributes: dict[str, str]) -> dict[str, str]:
+    """CF wants a long name, which a user's function need not give."""
+    return {"long_name": name, **attributes}
 
 
 def _write_variable(
@@ -91,7 +123,8 @@ def _write_variable(
         fletcher32=True,
     )
     variable.set_var_chunk_cache(size=2**20)  # each chunk is written once, whole
-    variable.setncatts(array_attributes(name))
+    output = store.spec.model.outputs[name]
+    variable.setncatts(with_udunits(_named(name, quantity_attributes(output)), output.unit))
     if auxiliary:
         variable.setncattr("coordinates", " ".join(auxiliary))
     cuts = [

@@ -1,1 +1,1 @@
-"""Using a finished store: interpolation, tables to a tolerance, and export."""
+"""A finished store as a function: `sweep lookup` and `sweep.Lookup`."""

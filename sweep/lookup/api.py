@@ -2,92 +2,171 @@
 
 import math
 import warnings
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
+from reprlib import repr as brief
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sweep.config.values.groups import GroundNames
-from sweep.core.arrays import FloatArray
+from sweep.config.model_names import model_names
+from sweep.config.names import either
+from sweep.core.arguments import as_numbers, check_shapes
+from sweep.core.labelled import broadcast_by_name
+from sweep.core.model import Model
+from sweep.core.quantities import Axis
 from sweep.errors import InputError, UnderflowWarning
-from sweep.lookup.bounds import Wording
-from sweep.lookup.grid import Values
-from sweep.lookup.interpolator import Interpolator, open_finished
+from sweep.lookup.interpolator import Interpolator, Outside, open_finished
+from sweep.lookup.locator import Wording
 from sweep.lookup.stencil import Interpolation
-from sweep.models.propagation.checks import as_numbers, check_shapes
-from sweep.models.propagation.domain import AXES, DOMAIN
 from sweep.store.backends.location import Location
 from sweep.store.status import underflow_message
 
+_Arrays = dict[str, NDArray[Any]]
+
 
 class Lookup:
-    """The cut-back factor at any point that a finished store covers.
+    """A model's outputs at any point that a finished store covers. It needs only the store.
 
-    `interpolation` is "linear" or "cubic", in ln σ, ln f and the other four axes, of decibels and
-    of Δ. By default it is linear, and for a table the one under which its tolerance holds.
-    Raises `SweepError` if the store is incomplete, and on reading a damaged chunk.
+    Axes of floats are interpolated. Whole numbers, texts, groups such as `ground`, and the rows of
+    a case list must be the store's own. A `Lookup` can be pickled, and so sent to Dask workers.
+
+    Args:
+        store: the folder or URL of a finished sweep or table.
+        interpolation: `"linear"` or `"cubic"`. By default it is linear, and for a table the one
+            under which its tolerance holds.
+        outside: `"error"` refuses a point that the store does not hold; `"nan"` gives NaN there.
+
+    Raises:
+        SweepError: if the store is incomplete.
+        InputError: if there is no store, or an argument is none of its choices.
+
+    Example:
+        >>> import tempfile, sweep
+        >>> axes = {"ground": "sea", "alpha": 0.75, "height": "70 km", "frequency": "100 kHz"}
+        >>> axes["distance"] = {"start": "500 km", "stop": "1500 km", "step": "10 km"}
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = sweep.run({"axes": axes}, f"{folder}/sea.zarr")
+        ...     lookup = sweep.Lookup(f"{folder}/sea.zarr", outside="nan")
+        ...     lookup(distance=[1234e3, 2000e3]).amplitude.round(2).tolist()
+        [1.83, nan]
     """
 
-    def __init__(self, store: Location, *, interpolation: Interpolation | None = None) -> None:
-        self._interpolator = Interpolator(open_finished(store), interpolation)
+    def __init__(
+        self,
+        store: Location,
+        *,
+        interpolation: Interpolation | None = None,
+        outside: Outside = "error",
+    ) -> None:
+        self._interpolator = Interpolator(open_finished(store), interpolation, outside)
+        self._locator = self._interpolator.locator
+        self._model = self._locator.spec.model
         if message := underflow_message(self._interpolator.store):
             warnings.warn(message, UnderflowWarning, stacklevel=2)
 
-    def __call__(
-        self,
-        sigma: ArrayLike | None = None,
-        epsilon: ArrayLike | None = None,
-        alpha: ArrayLike | None = None,
-        height: ArrayLike | None = None,
-        frequency: ArrayLike | None = None,
-        distance: ArrayLike | None = None,
-        *,
-        ground: ArrayLike | None = None,
-    ) -> "LookupResult":
-        """Values in SI units, which broadcast as in NumPy.
+    def __call__(self, /, *values: ArrayLike | None, **named: ArrayLike | None) -> "LookupResult":
+        """The outputs at some points.
 
-        `ground` holds names, in place of `sigma` and `epsilon`. An axis that has one value in the
-        store may be left out. Raises `InputError` for a point that the store does not cover.
+        Args:
+            *values: the axes, in order: those that a built-in model requires, or all that a
+                function declares. For `cutback` that is sigma, epsilon, alpha, height, frequency
+                and distance.
+            **named: axes and options by name, in the model's units (SI, with angles in degrees,
+                for a built-in model). A group, such as `ground`, takes names in place of its axes.
+                Whatever has one value in the store may be left out. Arrays broadcast as in NumPy,
+                and DataArrays of different dimensions by those dimensions' names.
+
+        Returns:
+            An object with an attribute for each output, in the shape of the points.
+
+        Raises:
+            InputError: for a point that the store does not hold, unless `outside` is `"nan"`.
+            SweepError: on reading a damaged chunk.
         """
-        given = zip(AXES, (sigma, epsilon, alpha, height, frequency, distance), strict=True)
-        arrays = {
-            axis: as_numbers(axis, value, np.float64, "numbers in SI units")
-            for axis, value in given
-            if value is not None
-        }
-        names = None if ground is None else np.asarray(ground, object)
-        check_shapes(arrays if names is None else {"ground": names, **arrays})
-        if names is not None:
-            if sigma is not None or epsilon is not None:
-                raise InputError("ground stands for sigma and epsilon. Give it, or them, not both.")
-            arrays |= self._constants(names)
+        arguments, label = broadcast_by_name(self._by_name(values, named))
+        arrays = {name: self._array(name, value) for name, value in arguments.items()}
+        check_shapes(arrays)
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-        flat = {axis: np.broadcast_to(array, shape).ravel() for axis, array in arrays.items()}
-        if names is not None:
-            names = np.broadcast_to(names, shape).ravel()
-        wording = Wording(partial(_place, shape), _in_si, names)
-        points = self._interpolator.coverage.locate(flat, math.prod(shape), wording)
-        return LookupResult(self._interpolator(points), shape)
+        names = {group: arrays.pop(group) for group in self._model.groups if group in arrays}
+        for group, texts in names.items():
+            arrays |= self._members(group, texts, arrays)
+        given, names = (
+            {name: np.broadcast_to(array, shape).ravel() for name, array in part.items()}
+            for part in (arrays, names)
+        )
+        wording = Wording(
+            partial(_place, shape), partial(_value, self._model), names, 'outside="nan"'
+        )
+        found, _ = self._interpolator(given, math.prod(shape), wording)
+        results = {name: label(array.reshape(shape)[()]) for name, array in found.items()}
+        return LookupResult(results, tuple(self._model.outputs))
 
-    def _constants(self, names: NDArray[Any]) -> Values:
-        if not all(isinstance(name, str) for name in names.flat):
-            raise InputError(
-                'ground takes names, such as "sea". Give numbers as sigma and epsilon.'
+    def _by_name(self, values: Sequence[object], named: Mapping[str, object]) -> dict[str, Any]:
+        model = self._model
+        order = tuple(model.axes) if model.origin == "function" else model.required_axes
+        if len(values) > len(order):
+            raise ArgumentError(
+                f"{len(values)} values are too many: the order is {', '.join(order)}. "
+                "Give any other by its name."
             )
-        known = GroundNames(self._interpolator.coverage.grounds)
-        distinct = {name: known.require(name)[1:] for name in dict.fromkeys(names.flat)}
-        pairs = np.array([distinct[name] for name in names.flat]).reshape(*names.shape, 2)
-        return {"sigma": pairs[..., 0], "epsilon": pairs[..., 1]}
+        arguments = dict(zip(order, values, strict=False))
+        known = [*self._locator.spec.axes, *model.groups, *self._locator.fixed]
+        for name in named:
+            if name in arguments:
+                raise ArgumentError(f"{name} is given both by position and by name. Give it once.")
+            if name not in known:
+                meant = model_names(model).find(name)
+                guess = meant.gives[0] if meant else model_names(model).names.closest(name)
+                hint = f" Did you mean {guess}?" if guess in known else ""
+                raise ArgumentError(f"A lookup takes no {name}.{hint} Give {either(known)}.")
+        return {name: v for name, v in (arguments | dict(named)).items() if v is not None}
+
+    def _array(self, name: str, value: Any) -> NDArray[Any]:
+        if group := self._model.groups.get(name):
+            example, axes = next(iter(group.presets), "…"), " and ".join(group.members.values())
+            return _texts(
+                value, f'{name} takes names, such as "{example}". Give numbers as {axes}.'
+            )
+        axis = self._model.quantity(name)
+        if axis.type is str:
+            texts = _texts(
+                value, f"{name} = {brief(value)} is not text. Give one text, or several."
+            )
+            if axis.choices and (unknown := set(texts.flat) - set(axis.choices)):
+                raise InputError(f"{name} = {min(unknown)!r} is not one of {either(axis.choices)}.")
+            return texts
+        numbers = as_numbers(name, value, np.float64, _wanted(self._model, axis))
+        if axis.type is int and (exact := np.asarray(value)).dtype.kind == "i":
+            return exact.astype(np.int64)  # a float would round a large one
+        return numbers
+
+    def _members(self, group: str, names: NDArray[Any], given: Collection[str]) -> _Arrays:
+        presets = model_names(self._model).groups[group].with_entries(self._locator.presets[group])
+        if set(presets.gives) & set(given):
+            axes = " and ".join(presets.gives)
+            raise InputError(f"{group} stands for {axes}. Give it, or them, not both.")
+        entries = {name: presets.require(name).values for name in dict.fromkeys(names.flat)}
+        return {
+            axis: np.array([entries[name][axis] for name in names.flat]).reshape(names.shape)
+            for axis in presets.gives
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy, as in a Dask task, opens the store for itself."""
-        reopen = partial(Lookup, interpolation=self._interpolator.interpolation)
-        return reopen, (self._interpolator.store.location,)
+        source = self._interpolator
+        reopen = partial(Lookup, interpolation=source.interpolation, outside=source.outside)
+        return reopen, (source.store.location,)
 
     def __repr__(self) -> str:
         source = self._interpolator
-        return f"Lookup({source.store.location!r}, interpolation={source.interpolation!r})"
+        outside = "" if source.outside == "error" else f", outside={source.outside!r}"
+        return f"Lookup({source.store.location!r}, interpolation={source.interpolation!r}{outside})"
+
+
+class ArgumentError(InputError, TypeError):
+    """A call does not fit the store's model. It is a TypeError, as for any Python function."""
 
 
 class NotStoredError(InputError, AttributeError):
@@ -95,23 +174,16 @@ class NotStoredError(InputError, AttributeError):
 
 
 class LookupResult:
-    """Arrays in the shape of the points, or scalars for one point.
+    """An attribute for each output: arrays in the shape of the points, or scalars for one point."""
 
-    `amplitude` and `amplitude_db` are there if the store has either, and so for the path's.
-    """
+    __slots__ = ("__dict__", "_outputs")
 
-    amplitude: FloatArray
-    amplitude_db: FloatArray
-    phase: FloatArray
-    path_amplitude: FloatArray
-    path_amplitude_db: FloatArray
-    path_phase: FloatArray
+    def __init__(self, values: Mapping[str, Any], outputs: Sequence[str]) -> None:
+        self._outputs = outputs
+        vars(self).update(values)
 
-    def __init__(self, values: Values, shape: tuple[int, ...]) -> None:
-        vars(self).update({name: array.reshape(shape)[()] for name, array in values.items()})
-
-    def __getattr__(self, name: str) -> FloatArray:
-        if name not in LookupResult.__annotations__:
+    def __getattr__(self, name: str) -> Any:
+        if name == "_outputs" or name not in self._outputs:
             raise AttributeError(f"a lookup's result has no attribute {name!r}")
         raise NotStoredError(
             f"The store gives only {', '.join(vars(self))}. For {name}, add it to "
@@ -126,11 +198,27 @@ class LookupResult:
         return f"<LookupResult {' '.join(fields)}>"
 
 
+def _texts(value: object, refusal: str) -> NDArray[Any]:
+    texts = np.asarray(value, object)
+    if not all(isinstance(text, str) for text in texts.flat):
+        raise InputError(refusal)
+    return texts
+
+
+def _wanted(model: Model, axis: Axis) -> str:
+    if model.origin == "built-in" and axis.unit != "degree":
+        return "numbers in SI units"
+    return f"numbers in {axis.unit}" if axis.unit else "numbers"
+
+
 def _place(shape: tuple[int, ...], row: int) -> str:
     if len(shape) > 1:
         return f"point {list(map(int, np.unravel_index(row, shape)))}"
     return f"row {row}" if shape else ""
 
 
-def _in_si(axis: str, value: float) -> str:
-    return f"{value:.15g} {DOMAIN[axis].unit}".rstrip()
+def _value(model: Model, name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return brief(str(value))
+    number = f"{value:.15g}" if isinstance(value, float) else str(value)
+    return f"{number} {model.quantity(name).unit}".rstrip()

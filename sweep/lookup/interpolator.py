@@ -1,18 +1,22 @@
 """A finished store as a function of the point."""
 
-from typing import get_args
+from collections.abc import Mapping
+from typing import Any, Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sweep.core.spec import Variable
 from sweep.errors import IncompleteStoreError, InputError
-from sweep.lookup.bounds import Coverage
-from sweep.lookup.chunks import StoredNodes
-from sweep.lookup.grid import Grid, Points, Values, part_of
-from sweep.lookup.reduced import ReducedSpline
-from sweep.lookup.stencil import WIDTHS, Interpolation
+from sweep.lookup.forms import Forms, Values
+from sweep.lookup.grid import Grid, Points, part_of
+from sweep.lookup.locator import Locator, Wording
+from sweep.lookup.reduced import ReducedSpline, is_reduced, physical_spec
+from sweep.lookup.stencil import Interpolation
+from sweep.lookup.stored_nodes import StoredNodes
 from sweep.store.backends.location import Location
 from sweep.store.reader import Store
+
+Outside = Literal["error", "nan"]
 
 
 def open_finished(location: Location) -> Store:
@@ -28,51 +32,65 @@ def open_finished(location: Location) -> Store:
 
 
 class Interpolator:
-    def __init__(self, store: Store, interpolation: Interpolation | None = None) -> None:
+    def __init__(
+        self, store: Store, interpolation: Interpolation | None = None, outside: Outside = "error"
+    ) -> None:
+        spec = store.spec
+        _require_choice("outside", outside, get_args(Outside))
         self.store = store
-        self.coverage = Coverage(store.spec)
-        self.interpolation = _chosen(interpolation, store.spec.is_reduced)
-        self.spline = stored_spline(store) if store.spec.is_reduced else None
+        self.outside = outside
+        self.interpolation = _chosen(interpolation, is_reduced(spec))
+        self.locator = Locator(physical_spec(spec))
+        self.forms = Forms(spec.model.outputs, spec.output.variables)
+        self.spline = ReducedSpline.of_store(store) if is_reduced(spec) else None
         self._nodes = StoredNodes(store)
-        self._grid = Grid(store.spec, self._nodes)
+        self._grid = Grid(spec, self._nodes)
 
-    def __call__(self, points: Points) -> Values:
-        """Every variable that the store can give, with amplitudes in both forms."""
-        values = self.logarithms(points)
-        for name in ("amplitude", "path_amplitude"):
-            if f"{name}_db" in values:
-                with np.errstate(under="ignore"):
-                    values[name] = np.exp(values[f"{name}_db"] * (np.log(10) / 20))
-        self._restore_amplitudes(points, values)
-        return {name: values[name] for name in get_args(Variable) if name in values}
+    def __call__(
+        self, given: Mapping[str, NDArray[Any]], count: int, wording: Wording
+    ) -> tuple[Values, NDArray[np.bool_]]:
+        """Every output that the store can give at `count` points, and which of them lie outside."""
+        points, outside = self.locator.locate(given, count, wording, self.outside == "error")
+        if not outside.any():
+            return self._results(points), outside
+        values = {name: np.full(count, np.nan) for name in self.forms.results}
+        for name, found in self._results(part_of(points, ~outside)).items():
+            values[name][~outside] = found
+        return values, outside
 
-    def logarithms(self, points: Points) -> Values:
-        """Decibels and phases."""
-        return self.spline(points) if self.spline else self._grid(points, self.interpolation)
+    def on_grid(self, points: Points) -> Values:
+        """The quantities of `Forms.sources`, at points given by the store's own dimensions."""
+        if self.spline:
+            return self.spline.at_reduced(points)
+        return self._grid(points, self.interpolation)
 
-    def _restore_amplitudes(self, points: Points, values: Values) -> None:
-        """At a grid point, the stored number itself: going through decibels rounds it."""
-        stored = [name for name in self.store.spec.output.variables if name.endswith("amplitude")]
-        if stored and len(rows := self._grid.on_nodes(points)):
+    def _results(self, points: Points) -> Values:
+        if self.spline:
+            return self.forms.as_results(self.spline(points))
+        values = self.on_grid(points)
+        # At a grid point, the stored number itself: a change of form rounds it.
+        rows, stored = self._grid.on_nodes(points), {}
+        if len(rows):
             indices = self._grid.nodes_below(part_of(points, rows))
-            for name, found in self._nodes.stored(stored, indices).items():
-                values[name][rows] = found
+            stored = self._nodes.at(self.store.spec.output.variables, indices)
+        values = self.forms.as_results(values)
+        for name, found in stored.items():
+            values[name][rows] = found
+        return values
 
 
-def stored_spline(store: Store) -> ReducedSpline:
-    whole = [slice(None)] * len(store.spec.dimensions)
-    variables = store.spec.output.variables
-    return ReducedSpline(store.spec, {name: store.read(name, whole) for name in variables})
-
-
-def _chosen(asked: Interpolation | None, is_reduced: bool) -> Interpolation:
+def _chosen(asked: Interpolation | None, reduced: bool) -> Interpolation:
     if asked is None:
-        return "cubic" if is_reduced else "linear"
-    if not isinstance(asked, str) or asked not in WIDTHS:
-        raise InputError(f"interpolation = {asked!r} is not one of {', '.join(WIDTHS)}.")
-    if is_reduced and asked == "linear":
+        return "cubic" if reduced else "linear"
+    _require_choice("interpolation", asked, get_args(Interpolation))
+    if reduced and asked == "linear":
         raise InputError(
             "A reduced table holds its tolerance only under cubic interpolation. Leave the choice "
             'to it, or build a table with layout = "physical".'
         )
     return asked
+
+
+def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} = {value!r} is not one of {', '.join(choices)}.")

@@ -8,13 +8,12 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import maximum_filter1d
 
-from sweep.campaign.values import point_values
 from sweep.core.arrays import FloatArray
 from sweep.core.spec import Spec
-from sweep.lookup.grid import Values
-from sweep.lookup.stencil import LOGARITHMIC_AXES
-from sweep.lookup.unit_cube import GEOMETRIC_AXES, spread
+from sweep.lookup.forms import Values
+from sweep.lookup.reduced import is_reduced
 from sweep.tables.request import TABLE_VARIABLES, tolerances
+from sweep.tables.unit_cube import GEOMETRIC_AXES, even_ticks
 
 _TRIAL_INTERVALS = 96
 _PASSES = 3
@@ -22,7 +21,7 @@ _PASSES = 3
 
 def error_order(spec: Spec) -> int:
     """The error goes as this power of the spacing."""
-    return 4 if spec.is_reduced else 2
+    return 4 if is_reduced(spec) else 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class Density:
         for first, last, intervals in self._stretches(scale):
             steps = np.linspace(self.demand[first], self.demand[last], intervals + 1)
             placed = np.interp(steps, self.demand, coordinates)
-            nodes += [_tidy(np.exp(placed) if is_geometric else placed), self.values[[last]]]
+            nodes += [_rounded(np.exp(placed) if is_geometric else placed), self.values[[last]]]
         return np.unique(np.concatenate(nodes))
 
     def _stretches(self, scale: float) -> list[tuple[int, int, int]]:
@@ -62,7 +61,7 @@ def measure_density(spec: Spec, axis: str, probes: Values) -> Density:
     """From trial nodes on a line through each probe. `spec` has just the ends of each axis."""
     low, high = spec.axes[axis]
     order = error_order(spec)
-    nodes = np.union1d(spread(axis, low, high), [0.0] if low < 0 < high else [])
+    nodes = np.union1d(even_ticks(axis, low, high), [0.0] if low < 0 < high else [])
     density = Density(axis, nodes, np.linspace(0, 1, len(nodes)), order - 1)
     for _ in range(_PASSES):
         nodes = density.nodes(_TRIAL_INTERVALS / density.demand[-1])
@@ -81,20 +80,20 @@ def _interval_errors(spec: Spec, axis: str, nodes: FloatArray, probes: Values) -
 
     def along(values: FloatArray) -> FloatArray:
         lines = {name: row[None] for name, row in probes.items()} | {axis: values[:, None]}
-        found = point_values(spec, lines)
+        found = spec.evaluate_points(lines)
         return np.stack([found[name] for name in TABLE_VARIABLES], axis=1)
 
     middles = (nodes[:-1] + nodes[1:]) / 2
     known, truth = along(nodes), along(middles)
     guesses = [make_interp_spline(nodes, known, k=error_order(spec) - 1)(middles)]
-    if axis in LOGARITHMIC_AXES:
+    if spec.model.axes[axis].logarithmic:
         offsets = np.log(nodes[:-1] / middles) / np.log(nodes[:-1] / nodes[1:])
         guesses.append(known[:-1] + offsets[:, None, None] * np.diff(known, axis=0))
     errors: FloatArray = (np.abs(guesses - truth) / tolerances(spec.table)).max(axis=(0, 2, 3))
     return errors
 
 
-def _tidy(nodes: FloatArray) -> FloatArray:
+def _rounded(nodes: FloatArray) -> FloatArray:
     """The inner nodes, rounded to a hundredth of their spacing or so."""
     gaps = np.maximum(np.diff(nodes), np.spacing(np.abs(nodes).max()))
     digits = np.ceil(-np.log10(np.minimum(gaps[:-1], gaps[1:]) / 100))

@@ -7,20 +7,20 @@ from decimal import Decimal
 
 import numpy as np
 
-from sweep.campaign.values import mesh_values, point_values
 from sweep.config.limits import MAX_AXIS_LENGTH
 from sweep.config.load import TableConfig
+from sweep.core.arrays import DECIBELS_PER_NEPER, IndexArray
 from sweep.core.formatting import byte_size
 from sweep.core.spec import Spec
 from sweep.errors import InputError, SweepError
-from sweep.lookup.grid import Values
-from sweep.lookup.reduced import ReducedSpline, reduced_points
-from sweep.lookup.stencil import IndexArray
-from sweep.lookup.unit_cube import Cube, on_edges
+from sweep.lookup.forms import Values
+from sweep.lookup.reduced import ReducedSpline, is_reduced, physical_spec
+from sweep.models.cutback.reduced import reduced_points
 from sweep.tables.density import error_order, measure_density
-from sweep.tables.error_search import Survey, multilinear_readers, solver_values
+from sweep.tables.error_search import ErrorSearch, multilinear_readers
 from sweep.tables.extent import reduced_ranges, require_method_holds
 from sweep.tables.request import TABLE_VARIABLES, check_request, table_spec
+from sweep.tables.unit_cube import Cube, on_edges
 
 # A lookup holds a reduced table in memory, and the check reads through a physical one.
 MOST_NODES = {"reduced": 20_000_000, "physical": 2_000_000_000}
@@ -37,10 +37,13 @@ def design_table(config: TableConfig) -> Spec:
     check_request(config)
     require_method_holds(config)
     # The integral is the same by any method, and `auto` is much the fastest.
-    method = "auto" if config.solver.method in ("contour", "residue") else config.solver.method
+    method = config.options["method"]
     draft = replace(
         config,
-        solver=replace(config.solver, method=method),
+        options={
+            **config.options,
+            "method": "auto" if method in ("contour", "residue") else method,
+        },
         tolerance_db=max(config.tolerance_db, 1e-100),  # so that no share of it overflows
         tolerance_rad=max(config.tolerance_rad, 1e-100),
     )
@@ -49,12 +52,12 @@ def design_table(config: TableConfig) -> Spec:
 
 def _smallest(config: TableConfig) -> Spec:
     """The densities say where nodes go; trials of the whole table say how many it takes."""
-    is_reduced = config.layout == "reduced"
-    ranges = reduced_ranges(config) if is_reduced else config.ranges
+    reduced = config.layout == "reduced"
+    ranges = reduced_ranges(config) if reduced else config.ranges
     outline = table_spec(config, {axis: np.unique(ends) for axis, ends in ranges.items()})
     places = on_edges(_PROBES, np.random.default_rng(0))
-    physical = Cube.over(config.ranges, config.solver).points(places)
-    probes = reduced_points(physical, config.solver) if is_reduced else physical
+    physical = Cube.over(config.ranges, config.options).points(places)
+    probes = reduced_points(physical, config.options) if reduced else physical
     densities = {
         axis: measure_density(outline, axis, probes)
         for axis, size in outline.sizes.items()
@@ -62,9 +65,9 @@ def _smallest(config: TableConfig) -> Spec:
     }
     root = 1 / error_order(outline)
     # The axes' errors add, though they peak in different places; a spline's peak near its ends.
-    scale = (8 if is_reduced else 1 + len(densities) / 3) ** root
+    scale = (8 if reduced else 1 + len(densities) / 3) ** root
     best: Spec | None = None
-    samples = solver_values(outline, physical)
+    samples = physical_spec(outline).evaluate_points(physical)
     for attempt in range(_ATTEMPTS):
         _require_size(config, {axis: density.count(scale) for axis, density in densities.items()})
         _require_digits(config, samples)  # after the size, which says more
@@ -85,26 +88,24 @@ def _smallest(config: TableConfig) -> Spec:
 
 def _worst_share(spec: Spec) -> float:
     """The worst error that the table would have, measured without building it."""
-    if spec.is_reduced:
-        values = mesh_values(spec, spec.mesh((slice(None),) * 3))
-        survey = Survey(spec, [ReducedSpline(spec, _as_stored(spec, values))], seed=0)
-        survey.hunt(4 * _STARTS)
+    if is_reduced(spec):
+        values = spec.evaluate((slice(None),) * 3)
+        search = ErrorSearch(spec, [ReducedSpline(spec, _as_stored(spec, values))], seed=0)
+        search.climb(4 * _STARTS)
     else:
-        survey = Survey(spec, multilinear_readers(spec, _SolvedNodes(spec)), seed=0)
-        survey.hunt(_STARTS)
-    return survey.worst_share
+        search = ErrorSearch(spec, multilinear_readers(spec, _SolvedNodes(spec)), seed=0)
+        search.climb(_STARTS)
+    return search.worst_share
 
 
 class _SolvedNodes:
-    variables = TABLE_VARIABLES
-
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
 
-    def at(self, indices: Sequence[IndexArray]) -> Values:
+    def at(self, variables: Sequence[str], indices: Sequence[IndexArray]) -> Values:
         axes = zip(self._spec.axes.items(), indices, strict=True)
         points = {axis: nodes[index] for (axis, nodes), index in axes}
-        return _as_stored(self._spec, point_values(self._spec, points))
+        return _as_stored(self._spec, self._spec.evaluate_points(points, variables))
 
     def reading_order(self, indices: Sequence[IndexArray]) -> IndexArray:
         return np.arange(len(indices[0]))
@@ -122,7 +123,7 @@ def _require_size(config: TableConfig, counts: Mapping[str, int]) -> None:
     size = nodes * node_bytes
     needed = byte_size(size) if size < 1e18 else f"{Decimal(size):.2g} bytes"
     shape = " × ".join(f"{_count(count)} {axis}" for axis, count in counts.items())
-    can_reduce = config.layout == "physical" and config.solver.method != "flat"
+    can_reduce = config.layout == "physical" and config.options["method"] != "flat"
     other = ', or set layout = "reduced"' if can_reduce else ""
     raise InputError(
         f"This table would need about {_count(nodes)} points ({shape}), or {needed}. A "
@@ -139,7 +140,7 @@ def _require_digits(config: TableConfig, samples: Values) -> None:
     """No number of nodes makes up for digits that the solver or the number type lacks."""
     dtype = config.output.dtype
     for key, name, per_neper in (
-        ("tolerance_db", "amplitude_db", 20 / math.log(10)),
+        ("tolerance_db", "amplitude_db", DECIBELS_PER_NEPER),
         ("tolerance_rad", "phase", 1),
     ):
         rounding = 4 * float(np.finfo(dtype).eps) * float(np.abs(samples[name]).max())

@@ -1,18 +1,16 @@
-"""The hunt for a table's worst error: many points, then uphill from the worst of them."""
+"""The search for a table's worst error: many points, then uphill from the worst of them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from sweep.campaign.values import point_values
 from sweep.core.arrays import FloatArray
 from sweep.core.spec import Spec
-from sweep.lookup.bounds import spans
-from sweep.lookup.grid import Grid, Nodes, Points, Values
-from sweep.lookup.unit_cube import Cube, anywhere, on_edges
-from sweep.models.propagation.domain import AXES
-from sweep.tables.request import TABLE_VARIABLES, tolerances
+from sweep.lookup.forms import Values
+from sweep.lookup.grid import Grid, Nodes, Points
+from sweep.lookup.reduced import is_reduced, physical_spec
+from sweep.tables.request import AXES, TABLE_VARIABLES, tolerances
+from sweep.tables.unit_cube import Cube, anywhere, on_edges
 
 Reader = Callable[[Points], Values]
 
@@ -28,30 +26,26 @@ def multilinear_readers(spec: Spec, nodes: Nodes) -> list[Reader]:
     return [plain, Grid(spec, nodes)] if differ else [plain]
 
 
-def solver_values(spec: Spec, points: Points) -> Values:
-    """What a store should give at six physical values, by the method that it names."""
-    return point_values(replace(spec, dimensions=()), points)
-
-
-class Survey:
+class ErrorSearch:
     def __init__(self, spec: Spec, readers: Sequence[Reader], seed: int) -> None:
         assert spec.table is not None
-        self._spec = spec
+        self._spec = physical_spec(spec)
+        self._is_reduced = is_reduced(spec)
         self._readers = readers
         self._tolerances = tolerances(spec.table)
         self._rng = np.random.default_rng(seed)
-        self._ranges = Cube.over(spans(spec), spec.solver)
-        self._cells = self._ranges if spec.is_reduced else Cube(spec.axes, spec.solver)
+        self._ranges = Cube.over({axis: spec.table[axis] for axis in AXES}, spec.options)
+        self._cells = self._ranges if self._is_reduced else Cube(spec.axes, spec.options)
         self.count = 0
         self.worst = np.zeros(len(TABLE_VARIABLES))
         self.worst_share = 0.0  # of the tolerance
         self.worst_point: dict[str, float] = {}
 
-    def scatter(self, inside: int, edges: int) -> None:
+    def sample(self, inside: int, edges: int) -> None:
         places = np.hstack([anywhere(inside, self._rng), on_edges(edges, self._rng)])
         self._measure(self._ranges.points(places))
 
-    def hunt(self, starts: int) -> None:
+    def climb(self, starts: int) -> None:
         """Random points seldom meet the worst of a six-dimensional cell, let alone of all cells."""
         rng = self._rng
         places = np.hstack([anywhere(starts // 4, rng), on_edges(starts - starts // 4, rng)])
@@ -75,7 +69,7 @@ class Survey:
     def _favoured(self, places: FloatArray, free: np.typing.NDArray[np.bool_]) -> FloatArray:
         """Errors peak halfway between nodes, on a node where two would cancel, and at a kink."""
         rng, intervals = self._rng, self._cells.intervals
-        if not self._spec.is_reduced:
+        if not self._is_reduced:
             middles = (np.minimum(np.floor(places * intervals), intervals - 1) + 0.5) / intervals
             nodes = np.round(places * intervals) / intervals
             dice = np.where(free, rng.random(places.shape), 1)
@@ -84,7 +78,7 @@ class Survey:
 
     def _measure(self, points: Values) -> FloatArray:
         """Each point's error as a share of the tolerance. NaN counts as infinite."""
-        truth = solver_values(self._spec, points)
+        truth = self._spec.evaluate_points(points)
         readings = [reader(points) for reader in self._readers]
         errors = np.abs([[got[name] - truth[name] for name in TABLE_VARIABLES] for got in readings])
         errors = np.where(np.isnan(errors), np.inf, errors).max(axis=0)

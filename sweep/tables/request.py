@@ -1,20 +1,27 @@
 """What `sweep table` is asked for, and the spec of a table with given nodes."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sweep.config.load import TableConfig
 from sweep.core.arrays import FloatArray
-from sweep.core.spec import Dimension, OutputSettings, Spec, Variable
+from sweep.core.formatting import shown_value
+from sweep.core.spec import Dimension, Spec
 from sweep.errors import InputError
 from sweep.models.cutback import MODEL
 from sweep.models.cutback.reduced import MODEL as REDUCED
-from sweep.models.propagation.domain import AXES
 
-TABLE_VARIABLES: tuple[Variable, ...] = ("amplitude_db", "phase")
+Ranges = Mapping[str, tuple[float, float]]
+
+AXES = MODEL.required_axes
+TABLE_VARIABLES = ("amplitude_db", "phase")
+
+
+def point_text(point: Mapping[str, float]) -> str:
+    return ", ".join(f"{a} = {shown_value(MODEL.axes[a], value)}" for a, value in point.items())
 
 
 def as_json(config: TableConfig) -> dict[str, Any]:
@@ -35,18 +42,18 @@ def table_spec(config: TableConfig, nodes: Mapping[str, FloatArray]) -> Spec:
     dimensions = tuple(Dimension(axis, {axis: values}) for axis, values in nodes.items())
     output = replace(config.output, variables=TABLE_VARIABLES)
     model = REDUCED if "log_q" in nodes else MODEL
-    options = MODEL.default_options | asdict(config.solver)
+    options = MODEL.default_options | dict(config.options)
     return Spec(dimensions, model, options, output, config.name, as_json(config))
 
 
 def check_request(config: TableConfig) -> None:
     asked = config.output.variables
-    if asked != OutputSettings().variables and not set(asked) <= set(TABLE_VARIABLES):
+    if asked != MODEL.default_outputs and not set(asked) <= set(TABLE_VARIABLES):
         raise InputError(
             "output.variables: a table always stores amplitude_db and phase, and a lookup gives "
             "amplitude too. Remove the key."
         )
-    if config.layout == "reduced" and config.solver.method == "flat":
+    if config.layout == "reduced" and config.options["method"] == "flat":
         raise InputError(
             'A reduced table holds the Fock function, which method = "flat" does not use. '
             'Set layout = "physical" in [table].'

@@ -2,6 +2,8 @@
 
 import csv
 import io
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from typer.testing import CliRunner
@@ -12,7 +14,11 @@ from sweep.campaign.driver import run_sweep
 from sweep.campaign.progress import Observer
 from sweep.cli.app import app
 from sweep.config.load import load_table_config
+from sweep.core.model import Model
+from sweep.core.solver import Solver
+from sweep.core.spec import ARRAY_TYPES, Dimension, OutputSettings, Spec
 from sweep.tables.build import check_table, spec_for
+from tests.store.by_hand import write_store
 
 AXES = ("sigma", "epsilon", "alpha", "height", "frequency", "distance")
 ONE_PATH = {"alpha": 0.75, "height": "70 km", "frequency": "100 kHz"}
@@ -29,6 +35,39 @@ def invoke(*arguments, expect=0):
 
 def between(start, stop, **more):
     return {"start": start, "stop": stop, **more}
+
+
+@dataclass(frozen=True)
+class Formula(Solver):
+    function: Any = None
+
+    def evaluate(self, inputs, options, outputs):
+        values, shape = self.function(**inputs), np.broadcast(*inputs.values()).shape
+        return {name: np.broadcast_to(values[name], shape).astype(float) for name in outputs}
+
+
+def function_spec(function, axes, outputs, stored=None, **values):
+    model = Model(
+        name="formula",
+        version=1,
+        axes=axes,
+        outputs=outputs,
+        default_outputs=tuple(outputs),
+        origin="function",
+        solver=Formula(function=function),
+    )
+    dimensions = tuple(
+        Dimension(name, {name: np.array(given, ARRAY_TYPES[axes[name].type])})
+        for name, given in values.items()
+    )
+    return Spec(dimensions, model, {}, OutputSettings(tuple(stored or outputs)))
+
+
+def function_store(path, *arguments, **values):
+    """The store of `function_spec`, written in this process, in two chunks along each axis."""
+    spec = function_spec(*arguments, **values)
+    write_store(path, spec, (1,) * len(spec.shape), tuple(-(-n // 2) for n in spec.shape))
+    return path
 
 
 def build_table(config, store, client, check=check_table):

@@ -10,7 +10,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 import sweep
 from sweep.errors import DamagedStoreError, IncompleteStoreError, UnderflowWarning
-from sweep.lookup import chunks
+from sweep.lookup import stored_nodes
 from sweep.lookup.stencil import SortedAxis
 from sweep.store.reader import Store
 from tests.lookup.support import (
@@ -83,7 +83,7 @@ def test_cubic_is_nearer_the_solver(six_axes):
 def test_the_cubic_stencil_reproduces_cubics(nodes, share):
     nodes = np.array(nodes, float)
     value = nodes.min() + share * np.ptp(nodes)
-    indices, weights = SortedAxis(nodes, is_logarithmic=True).stencil(np.array([value]), 4)
+    indices, weights, *_ = SortedAxis(nodes, is_logarithmic=True).stencil(np.array([value]), 4)
     cubic = np.polynomial.Polynomial([3, -2, 0.5, 1])
     assert np.sum(weights * cubic(np.log(nodes[indices]))) == pytest.approx(cubic(np.log(value)))
 
@@ -197,7 +197,7 @@ def test_memory_is_bounded_by_the_cache(make_store, monkeypatch):
     axes = {**LAND, **ONE_PATH, "frequency": between("20 kHz", "200 kHz", num=1000)}
     axes["distance"] = between("500 km", "3000 km", num=2000)
     store = make_store(axes, output={"chunk_points": 50_000})
-    monkeypatch.setattr(chunks, "_CACHE_BYTES", 2**20)
+    monkeypatch.setattr(stored_nodes, "_CACHE_BYTES", 2**20)
     points = random_points({"frequency": (2e4, 2e5), "distance": (5e5, 3e6)}, 2000)
     lookup = sweep.Lookup(store)
     tracemalloc.start()

@@ -18,10 +18,10 @@ def table(
     scheduler: options.SchedulerOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Build a lookup table that holds a tolerance, or resume it."""
-    from sweep.campaign.api import chosen_store
+    """Build a lookup table of the cut-back factor to a tolerance, or resume it."""
+    from sweep.api.run import chosen_cluster, chosen_store
     from sweep.campaign.driver import run_sweep
-    from sweep.cli.driving import chosen_cluster, driving, resume_command
+    from sweep.cli.driving import driving, resume_command
     from sweep.config.load import load_table_config
     from sweep.core.formatting import byte_size, counted
     from sweep.store.reader import Store

@@ -1,18 +1,17 @@
 import resource
 import shutil
 import tracemalloc
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import xarray as xr
 
 import sweep
-from sweep.export import csv_file as tidy
-from sweep.export import netcdf
+from sweep.export import csv_file, netcdf
 from sweep.export.api import export_store
 from sweep.store.reader import Store
 from tests.lookup.support import AXES, LAND, ONE_PATH, between, csv_rows, flip_a_bit, invoke
+from tests.store.by_hand import BOBS, SWINGS, write_store
 from tests.support import sweep_command
 
 pytestmark = pytest.mark.slow
@@ -25,6 +24,10 @@ def test_netcdf_holds_the_store(name, request, tmp_path, monkeypatch):
     invoke("export", store, tmp_path / "out.nc")
     exported, stored = xr.load_dataset(tmp_path / "out.nc"), xr.open_zarr(store).sortby("height")
     assert "sweep export" in exported.attrs.pop("history")
+    assert exported.height.attrs.pop("standard_name") == "height"
+    assert exported.height.attrs.pop("positive") == "up"
+    for variable in exported.data_vars.values():
+        variable.attrs["units"] = variable.attrs.pop("original_units", variable.attrs["units"])
     xr.testing.assert_identical(exported, stored.load())
     assert exported.phase.dtype == stored.phase.dtype
     assert "_FillValue" not in exported.distance.encoding
@@ -40,9 +43,9 @@ def test_netcdf_selection(six_axes, tmp_path):
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "out.nc"), expected.load())
 
 
-def test_csv_is_tidy_and_exact(six_axes, tmp_path, monkeypatch):
-    monkeypatch.setattr(tidy, "_SLAB_POINTS", 3000)
-    monkeypatch.setattr(tidy, "_PIECE_POINTS", 30)
+def test_csv_has_an_exact_row_for_each_point(six_axes, tmp_path, monkeypatch):
+    monkeypatch.setattr(csv_file, "_SLAB_POINTS", 3000)
+    monkeypatch.setattr(csv_file, "_PIECE_POINTS", 30)
     invoke("export", six_axes, tmp_path / "out.csv", "--select", "alpha=0.8")
     header = (tmp_path / "out.csv").read_text().partition("\n")[0]
     assert header == (
@@ -96,7 +99,7 @@ def test_a_write_that_fails_leaves_nothing(six_axes, tmp_path, name):
 
 
 def test_a_disk_that_is_too_small_is_noticed_first(six_axes, tmp_path, monkeypatch):
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: (2000, 1000, 1000))
     result = invoke("export", six_axes, tmp_path / "out.nc", expect=1)
     assert "at least 551 kB, and its disk has 1 kB free" in result.stderr
 
@@ -111,13 +114,51 @@ def test_bad_input_writes_nothing(six_axes, tmp_path, monkeypatch, arguments, me
     assert list(tmp_path.iterdir()) == []
 
 
+def no_statistics(path):
+    raise OSError(38, "Function not implemented")
+
+
+@pytest.mark.parametrize("usage", [lambda _: (0, 0, 0), no_statistics])
+def test_a_file_system_that_reports_no_size_is_tried(flat, tmp_path, monkeypatch, usage):
+    monkeypatch.setattr(shutil, "disk_usage", usage)
+    invoke("export", flat, tmp_path / "out.csv")
+    assert len(csv_rows((tmp_path / "out.csv").read_text())) == 21
+
+
+def test_texts_integers_and_positions_are_exported_as_such(store, tmp_path):
+    write_store(store)
+    for name in "out.csv", "out.nc":
+        invoke("export", store, tmp_path / name, "--select", "length=1")
+    rows = csv_rows((tmp_path / "out.csv").read_text(encoding="utf-8"))
+    assert list(rows[2].items())[:6] == [
+        ("case", "2"),
+        ("note", "c"),
+        ("latitude [degrees_north]", "0.0"),
+        ("bob", "Blei, größer"),
+        ("swings", "9007199254740993"),
+        ("length [m]", "1.0"),
+    ]
+    assert list(rows[2])[6:] == ["duration [seconds]", "speed [m/s]"]
+    exported = xr.load_dataset(tmp_path / "out.nc")
+    assert exported.bob.values.tolist() == BOBS.tolist()
+    assert exported.swings.values.tolist() == SWINGS.tolist()
+    assert exported.latitude.values.tolist() == [51.5, -33.9, 0.0]
+
+
+def test_a_functions_export_is_valid_input_to_lookup(swing, tmp_path):
+    invoke("export", swing, tmp_path / "out.csv")
+    rows = csv_rows(invoke("lookup", swing, tmp_path / "out.csv").stdout)
+    assert len(rows) == 63
+    assert all(row["speed"] == row["input_speed [mph]"] for row in rows)
+
+
 def test_exports_stream(make_store, tmp_path, monkeypatch):
     axes = {**LAND, **ONE_PATH, "frequency": between("20 kHz", "200 kHz", num=400)}
     axes["distance"] = between("500 km", "3000 km", num=500)
     store = Store.open(make_store(axes, output={"chunk_points": 5000, "variables": ["phase"]}))
     monkeypatch.setattr(netcdf, "_LEAST_PIECE_POINTS", 5000)
-    monkeypatch.setattr(tidy, "_SLAB_POINTS", 5000)
-    monkeypatch.setattr(tidy, "_PIECE_POINTS", 500)
+    monkeypatch.setattr(csv_file, "_SLAB_POINTS", 5000)
+    monkeypatch.setattr(csv_file, "_PIECE_POINTS", 500)
     for name in "out.nc", "out.csv":
         tracemalloc.start()
         try:

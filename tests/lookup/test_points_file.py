@@ -1,13 +1,11 @@
-"""`sweep lookup`, with and without --check."""
+"""`sweep lookup` on a file of points."""
 
-import json
+import math
 
-import numpy as np
 import pytest
 
 import sweep
-from sweep.lookup import accuracy
-from tests.lookup.support import LAND, ONE_PATH, ONE_PATH_SI, between, csv_rows, invoke
+from tests.lookup.support import LAND, ONE_PATH_SI, between, csv_rows, invoke
 from tests.support import sweep_command
 
 pytestmark = pytest.mark.slow
@@ -95,48 +93,68 @@ def test_senseless_options_are_refused(flat, arguments):
     assert "--check" in invoke("lookup", flat, *arguments, expect=2).stderr
 
 
-@pytest.mark.parametrize(("coarse", "fine"), [("frequency", "distance"), ("distance", "frequency")])
-def test_check_measures_the_error_and_names_the_coarse_axis(make_store, coarse, fine):
-    counts = {coarse: 4, fine: 80}
-    axes = {**LAND, **ONE_PATH, "frequency": between("20 kHz", "200 kHz", num=counts["frequency"])}
-    axes["distance"] = between("500 km", "3000 km", num=counts["distance"])
-    store = make_store(axes)
-    report = json.loads(invoke("lookup", store, "--check", "--json").stdout)
-    assert report["refine"] == coarse
-    assert report["axes"][coarse]["nodes"] == 4
-    assert f"most needs refining is {coarse}" in invoke("lookup", store, "--check").stdout
-
-    dense = {
-        "frequency": np.linspace(2e4, 2e5, 300)[:, None],
-        "distance": np.linspace(5e5, 3e6, 300),
-    }
-    found, truth = sweep.Lookup(store)(**dense), sweep.cutback(**LAND | ONE_PATH_SI | dense)
-    worst_db = np.abs(found.amplitude_db - truth.amplitude_db).max()
-    assert report["max_error_db"] == pytest.approx(worst_db, rel=0.05)
-    assert report["max_error_rad"] == pytest.approx(
-        np.abs(found.phase - truth.phase).max(), rel=0.05
-    )
-    assert 0 < report["rms_error_db"] < worst_db
+@pytest.fixture(scope="module")
+def base(make_store):
+    axes = {"sigma": [5e-3, 1e-2, 5], "epsilon": 15, "alpha": [0.7, 0.8], "height": "70 km"}
+    axes |= {"frequency": ["24 kHz", "60 kHz"], "distance": between("500 km", "3000 km", num=101)}
+    return make_store(axes)
 
 
-def test_check_copes_with_lists_and_nan(grounds, cases, flat):
-    for store, axis, most in (
-        (grounds, "distance", 1e-3),
-        (cases, "frequency", 1e-2),
-        (flat, "distance", 9),
-    ):
-        report = json.loads(invoke("lookup", store, "--check", "--json").stdout)
-        assert list(report["axes"]) == [axis]
-        assert 0 < report["max_error_db"] < most
+def decibels(store, path, *options):
+    rows = csv_rows(invoke("lookup", store, path, *options).stdout)
+    return [float(row["amplitude_db"]) for row in rows]
 
 
-def test_check_samples_some_chunks_of_a_large_store(six_axes, monkeypatch):
-    monkeypatch.setattr(accuracy, "_MOST_NODES_SAMPLED", 3000)
-    assert " in 3 of " in invoke("lookup", six_axes, "--check").stdout
+ROWS = (
+    "site,sigma,alpha,frequency [kHz],distance [km]{}\nA,0.005,0.75,60,2000{}\nB,0.005,0.75,60,{}\n"
+)
+AT_A = pytest.approx(1.689, abs=5e-4)
 
 
-def test_check_has_nothing_to_refine_in_one_point(make_store, points):
-    store = make_store({**LAND, **ONE_PATH, "distance": "700 km"})
-    result = invoke("lookup", store, points("d_km\n700\n"), "--check")
-    assert len(csv_rows(result.stdout)) == 1
-    assert "no two neighbouring values" in result.stderr
+@pytest.mark.parametrize(
+    ("columns", "held", "other", "messages"),
+    [
+        (
+            "polarization,hop",
+            "vertical,1",
+            "horizontal,2",
+            ['polarization = "horizontal"', "hop = 2"],
+        ),
+        ("method", "auto", "flat", ['method = "flat" is not the store\'s only value, "auto"']),
+        ("earth_radius [km]", "6367", "8500", ["earth_radius = 8500 km"]),
+    ],
+)
+def test_an_option_that_the_store_lacks_is_refused(base, points, columns, held, other, messages):
+    path = points(ROWS.format(f",{columns}", f",{held}", f"2000,{other}"))
+    refusal = invoke("lookup", base, path, expect=2).stderr
+    assert all(f"row 3: {message}" in refusal for message in messages), refusal
+    assert "row 2" not in refusal
+    assert decibels(base, path, "--outside", "nan") == [AT_A, pytest.approx(math.nan, nan_ok=True)]
+
+
+def test_a_receiver_that_the_store_lacks_is_refused(base, grounds, points):
+    path = points(ROWS.format(",receiver", ",sea", "2000,sea"))
+    assert "computed without receiver_sigma" in invoke("lookup", base, path, expect=2).stderr
+    path = points("ground,receiver,d [km]\nland,sea,700\nland,land,700\n")
+    refusal = invoke("lookup", grounds, path, expect=2).stderr
+    assert "row 3: receiver_sigma = 0.005 S/m is not the store's only value, 5 S/m" in refusal
+    assert "row 2" not in refusal
+
+
+@pytest.mark.parametrize("kilometres", ["120", "50000"])
+def test_points_outside_can_be_nan(base, points, kilometres):
+    path = points(ROWS.format("", "", kilometres))
+    assert "row 3" in invoke("lookup", base, path, expect=2).stderr
+    assert decibels(base, path, "--outside", "nan") == [AT_A, pytest.approx(math.nan, nan_ok=True)]
+
+
+def test_other_quantities_stand_in_for_axes(base, points):
+    path = points("resistivity,k_factor,wavelength [m],d [km]\n200,4/3,4996.541,2000\n")
+    assert decibels(base, path) == [AT_A]
+
+
+def test_coordinates_stand_in_for_the_distance(flat, points):
+    """Along the equator, a degree of WGS 84 is 111.3194908 km."""
+    expected = pytest.approx(decibels(flat, points("d [km]\n1113.194908\n")), abs=1e-8)
+    assert decibels(flat, points("tx_lat,tx_lon,rx_lat,rx_lon\n0,-4,0,6\n")) == expected
+    assert decibels(flat, points("lat,lon\n0,6 E\n"), "--transmitter", "0", "-4") == expected

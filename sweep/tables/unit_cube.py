@@ -6,49 +6,49 @@ from collections.abc import Mapping
 import numpy as np
 
 from sweep.core.arrays import FloatArray
-from sweep.lookup.bounds import Ranges
-from sweep.lookup.grid import Values
-from sweep.models.propagation.domain import AXES
+from sweep.core.solver import Options
+from sweep.lookup.forms import Values
+from sweep.models.cutback.solver import solver_options
 from sweep.models.propagation.geometry import horizon_distance
-from sweep.models.propagation.options import SolverOptions
+from sweep.tables.request import AXES, Ranges
 
 # These span decades, and their low ends matter as much as their high ones.
 GEOMETRIC_AXES = ("sigma", "epsilon", "frequency")
 
-_RUNGS = 129
+_TICKS = 129
 
 
-def spread(axis: str, low: float, high: float) -> FloatArray:
+def even_ticks(axis: str, low: float, high: float) -> FloatArray:
     """Values that cover a range evenly, with exactly its ends."""
-    values = (np.geomspace if axis in GEOMETRIC_AXES else np.linspace)(low, high, _RUNGS)
+    values = (np.geomspace if axis in GEOMETRIC_AXES else np.linspace)(low, high, _TICKS)
     return np.clip(values, low, high)
 
 
 class Cube:
-    """A place has a row for each axis, from 0 to 1, that runs evenly over the axis's rungs."""
+    """A place has a row for each axis, from 0 to 1, that runs evenly over the axis's ticks."""
 
-    def __init__(self, rungs: Mapping[str, FloatArray], solver: SolverOptions) -> None:
-        self._rungs = rungs
-        self._solver = solver
-        self.intervals = np.array([[max(len(rungs[axis]) - 1, 1)] for axis in AXES])
+    def __init__(self, ticks: Mapping[str, FloatArray], options: Options) -> None:
+        self._ticks = ticks
+        self._solver = solver_options(options)
+        self.intervals = np.array([[max(len(ticks[axis]) - 1, 1)] for axis in AXES])
 
     @classmethod
-    def over(cls, ranges: Ranges, solver: SolverOptions) -> "Cube":
-        return cls({axis: spread(axis, *ranges[axis]) for axis in AXES}, solver)
+    def over(cls, ranges: Ranges, options: Options) -> "Cube":
+        return cls({axis: even_ticks(axis, *ranges[axis]) for axis in AXES}, options)
 
     def points(self, places: FloatArray) -> Values:
         points = {}
         for axis, place in zip(AXES, places, strict=True):
-            rungs = self._rungs[axis]
-            values = np.interp(place * (len(rungs) - 1), np.arange(len(rungs)), rungs)
-            points[axis] = np.clip(values, rungs[0], rungs[-1])
+            ticks = self._ticks[axis]
+            values = np.interp(place * (len(ticks) - 1), np.arange(len(ticks)), ticks)
+            points[axis] = np.clip(values, ticks[0], ticks[-1])
         return points
 
     def at_horizon(self, places: FloatArray) -> FloatArray:
         """The same places, each at the distance that is nearest to its horizon."""
-        points, rungs = self.points(places), self._rungs["distance"]
+        points, ticks = self.points(places), self._ticks["distance"]
         horizon = horizon_distance(points["alpha"], points["height"], self._solver)
-        return np.vstack([places[:-1], np.interp(horizon, rungs, np.linspace(0, 1, len(rungs)))])
+        return np.vstack([places[:-1], np.interp(horizon, ticks, np.linspace(0, 1, len(ticks)))])
 
 
 def anywhere(count: int, rng: np.random.Generator) -> FloatArray:

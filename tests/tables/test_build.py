@@ -214,6 +214,7 @@ def test_one_missing_node_fails_the_check_every_time(tmp_path, client, monkeypat
         (["table.tolerance_db=1e-12"], r"would need about .* GB\. A reduced table may have"),
         (["table.tolerance_db=1e-300"], r"would need about .* bytes"),
         (["table.tolerance_db=2e-5", "output.dtype=float32"], "finer than float32 can hold"),
+        (["model=field"], "tables of the model cutback only"),
         (["solver.method=flat"], 'layout = "physical"'),
         (["solver.method=flat", "table.layout=physical"], "no value at .* distance = 4000 km"),
         (["solver.method=residue"], "no value at .* distance = 300 km"),

@@ -1,0 +1,1 @@
+from tests.lookup.stores import flat, make_store  # noqa: F401
