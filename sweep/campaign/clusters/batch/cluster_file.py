@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 from sweep.campaign.clusters.batch.systems import SYSTEMS
 from sweep.config.formats.documents import read_document
-from sweep.config.keys import choose
 from sweep.config.names import closest, either
 from sweep.config.problems import Problems, shown
 from sweep.config.tree import Pairs
+from sweep.config.values.quantity import choose
 from sweep.errors import InputError
 
 _Settings = TypeVar("_Settings")
