@@ -46,14 +46,18 @@ class Headings:
         return self._read[header]
 
     def having_unit(self, text: str) -> list[Quantity]:
-        """The axes that `text` is a unit of. Pint is not asked: it knows too many short words."""
-        axes = (self.names.quantities[name] for name in self.model.axes)
-        return [
-            axis
-            for axis in axes
-            if axis.axis.unit and (axis.built_in or text in (axis.axis.unit, *axis.usual_units))
-            if axis.is_unit(text)
+        """The axes that `text` is a unit of, or else the alternatives.
+
+        Pint is not asked: it knows too many short words.
+        """
+        found = [
+            named
+            for named in self.names.quantities.values()
+            if named.axis.unit and (named.built_in or text in (named.axis.unit, *named.usual_units))
+            if named.is_unit(text)
         ]
+        axes = [named for named in found if named.name in self.model.axes]
+        return axes or [named for named in found if named.target]
 
     def _far_end(self) -> dict[str, Named]:
         """For a group and its members, their counterparts in the receiver's group."""

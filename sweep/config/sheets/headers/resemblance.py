@@ -28,7 +28,7 @@ def _words(text: str) -> set[str]:
     return set(text.split())
 
 
-_NOT_MISSPELT = _words("weight weights right eight round instance")
+_NOT_MISSPELT = _words("weight weights right eight round instance prime factor wave permit")
 _LABELS = _words(
     "name names id site station path route link case note notes comment comments remark remarks"
     " description title label callsign ref reference date year month day hour"
@@ -75,6 +75,13 @@ class Resemblance:
             self._spellings = dict.fromkeys(_PATH_LENGTHS, geodesic) | self._spellings
             self._parts |= dict.fromkeys(_PATH_WORDS, geodesic)
         self._long = [spelling for spelling in self._spellings if len(spelling) > 3]
+        self._first_words = [
+            (word, named)
+            for named in dict.fromkeys(self._spellings.values())
+            for spelling in (named.name, *named.aliases)
+            for word in split_words(spelling)[:1]
+            if word == fold(spelling) or word not in self._spellings
+        ]
         self._members = {axis for group in names.groups.values() for axis in group.gives}
         outputs = self._model.outputs
         self._outputs = {*outputs, *(output.term for output in outputs.values())}
@@ -139,8 +146,12 @@ class Resemblance:
         yield from ((named, _Sign.MISSPELT) for named in self._misspelt(typed))
         words = _unglued(split_words(name), self._spellings)
         core = [w for w in words if w not in _QUALIFIERS | FIRST | SECOND and not w.isdigit()]
+        if "index" in words and len("".join(core)) == 1:  # the K index, say, is no k
+            return
         is_label = bool((_LABELS - _QUALIFIERS).intersection(words))
         signs = [(named, _Sign.QUALIFIED) for named in self._qualified("".join(core), words)]
+        if core[1:] == ["id"] and isinstance(group := self._spellings.get(core[0]), Presets):
+            signs.append((group, _Sign.QUALIFIED))
         if not (is_label and len(core) < 2) and "id" not in words:
             signs += [(named, _Sign.MENTIONED) for named in self._mentioned(words, core, unit)]
         yield from (sign for sign in signs if not self._is_another(sign[0], words))
@@ -151,7 +162,7 @@ class Resemblance:
 
     def _misspelt(self, words: list[str]) -> Iterator[Named]:
         for start in dict.fromkeys(("".join(words[:2]), words[0])):
-            if start not in _NOT_MISSPELT | _LABELS and len(start) > 2:
+            if start not in _NOT_MISSPELT | _LABELS | self._outputs and len(start) > 2:
                 guesses = get_close_matches(start, self._long, n=1, cutoff=0.8)
                 yield from (self._spellings[guess] for guess in guesses)
         # A symbol before something that is not its unit, as in `f_mHz` or `σ_MS_m`.
@@ -165,29 +176,28 @@ class Resemblance:
             if named := self._spellings.get(text) or self._parts.get(text):
                 yield named
         for spelling, named in self._spellings.items():
-            if len(core) > 2 and spelling.startswith(core) and core not in _LABELS:
-                if self._is_abbreviation(core, named):
-                    yield named
             # A name and its unit with nothing between them, as in FREQKHZ.
-            elif (
-                core.startswith(spelling) and len(unit := core[len(spelling) :]) > 1
-            ) and named in self._headings.having_unit(unit):
+            unit = core[len(spelling) :] if core.startswith(spelling) else ""
+            if len(unit) > 1 and named in self._headings.having_unit(unit):
                 yield named
-
-    def _is_abbreviation(self, core: str, named: Named) -> bool:
-        """`cond` is one, but `surface` is not one of surface_refractivity."""
-        first_words = (split_words(spelling)[:1] for spelling in (named.name, *named.aliases))
-        return any(w.startswith(core) and w != core for words in first_words for w in words)
+        if len(core) > 2 and core not in _LABELS | _NOT_MISSPELT:
+            yield from (named for word, named in self._first_words if _abbreviates(core, word))
 
     def _mentioned(self, words: list[str], core: list[str], unit: str) -> Iterator[Named]:
         for start in range(len(words)):
             for text in dict.fromkeys("".join(words[start : start + n]) for n in (2, 1)):
                 named = self._spellings.get(text) or self._spellings.get(text.removesuffix("s"))
-                if named and (len(text) > 3 or not text.isascii() or len(core) < 3):
+                # The shorter a name, the likelier that it is there by chance.
+                is_short = text.isascii() and len(text) < 4
+                is_telling = len(core) < 3 and (len(text) > 1 or start == 0 or unit)
+                if named and (not is_short or is_telling):
                     yield named
                 elif len(text) > 3 and len(core) > 1:
                     yield from (n for n in self._qualified(text, []) if text not in self._parts)
         axes = [a for a in self._headings.having_unit(unit) if a in self._spellings.values()]
+        # A symbol and its subscript, as in heff_km.
+        if len(core) == 1 and len(core[0]) < 5 and core[0][1:] not in FIRST | SECOND:
+            yield from (axis for axis in axes if axis is self._spellings.get(core[0][0]))
         # Too many things are lengths and angles.
         if (len(axes) == 1 and (declared := axes[0].axis.unit) not in ("m", "degree")) and all(
             output.unit != declared for output in self._model.outputs.values()
@@ -230,12 +240,26 @@ def reads(quantity: Quantity, cell: str, unit: str | None = None) -> bool:
     return True
 
 
+def _abbreviates(short: str, word: str) -> bool:
+    """As `cond` and `gnd` do, but not a whole word: `surface` is not surface_refractivity."""
+    consonants = word[0] + re.sub("[aeiou]", "", word[1:])
+    letters = iter(consonants)
+    is_contraction = short[0] + short[-1] == word[0] + consonants[-1] and all(
+        letter in letters for letter in short
+    )
+    return short != word and (
+        word.startswith(short) or consonants.startswith(short) or is_contraction
+    )
+
+
 def _unglued(words: list[str], spellings: Collection[str]) -> list[str]:
     """`nhops` and `rxcond` as two words each."""
     parts: list[str] = []
     for word in words:
         match = None if word in spellings else _GLUED.fullmatch(word)
-        is_glued = match and any(s.startswith(match[2].removesuffix("s")) for s in spellings)
+        is_glued = match and any(
+            s == match[2].removesuffix("s") or _abbreviates(match[2], s) for s in spellings if s
+        )
         parts += [part for part in match.groups() if part] if match and is_glued else [word]
     return parts
 

@@ -121,7 +121,7 @@ def _by_unit(
     if not axes or not any(map(starts_with_number, cells)):
         return None
     free = [axis for axis in axes if axis.name not in in_file and axis.name not in fixed]
-    if len(unit) == 1:  # m or s, say, which may well be a symbol
+    if len(unit) == 1 or unit.lower() in ("ft", "feet"):  # as likely a symbol, or an elevation
         needed = [axis for axis in free if axis.name in headings.model.required_axes]
         return Heading(needed[0], unit) if len(needed) == 1 else None
     fitting = [axis for axis in axes if all(reads(axis, cell, unit) for cell in cells)]
