@@ -25,6 +25,7 @@ _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"\x89HDF", b"PAR1
 _NOT_CHARACTER_SETS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
 _DOUBLE_BYTE = ["cp932", "gbk", "cp949", "cp950"]
+_DEGREE_SIGNS = {page: "°".encode(page) for page in ("cp932", "gbk", "cp949")}
 # σ, ε or α alone as a key or a column's name, in the Greek code page.
 _GREEK_KEY = re.compile(rb"(?m)(?:^|[,;\t{])[ \"']*[\xf3\xe5\xe1]2?[ \"']*(?:[=:\[(,;\t_]|\r?$)")
 
@@ -149,6 +150,9 @@ def _east_asian_page(sample: bytes) -> str | None:
     """A page in which all the text is everyday characters. Statistics fail on a few names."""
     whole = sample.splitlines()[: -1 if len(sample) >= _BLOCK else None]
     lines = b"\n".join([line for line in whole if not line.isascii()][:1000])
+    for page, degree in _DEGREE_SIGNS.items():
+        if re.search(rb"[0-9]" + degree, lines) and _decodes(lines, page, r"(?s).*"):
+            return page
     # Shift-JIS starts its kana and common kanji with bytes that are punctuation in the West.
     if re.search(rb"(?:[\x82\x83\x88-\x98][\x40-\xfc]){2}", lines) and _decodes(
         lines, "cp932", r"[\x00-\x7f\u3000-\u30ff\u4e00-\u9fff\uff00-\uff5e°-ω]*"

@@ -49,10 +49,10 @@ def check_columns_agree(sheet: Sheet, first: Column, second: Column, problems: P
 
 
 def _rounding(cell: str, heading: Heading) -> float:
-    """Half a unit of the cell's last digit, in the declared unit."""
+    """Half a unit of the cell's last digit but for zeros after the point, in the declared unit."""
     assert isinstance(heading.named, Quantity)
     number, _ = split_number(cell.strip(), ".,")
-    half = Decimal(5).scaleb(min(int(number.as_tuple().exponent), 0) - 1)
+    half = Decimal(5).scaleb(min(int(number.normalize().as_tuple().exponent), 0) - 1)
     try:
         return float(half * heading.named.conversion_in(cell.strip(), heading.unit).factor)
     except ValueError:  # a decimal comma, which only a sheet may have

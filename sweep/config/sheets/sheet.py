@@ -146,4 +146,5 @@ def _with_units(header: list[str], row: list[str], headings: Headings) -> list[s
         elif heading and not is_blank:
             return None
         merged.append(name if is_blank or (heading and heading.unit) else f"{name} [{unit}]")
-    return merged if has_units else None
+    is_rule = len(row) > 1 and all(cell.strip() in ("", "-") for cell in row)
+    return merged if has_units or is_rule else None

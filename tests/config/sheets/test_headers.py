@@ -58,6 +58,14 @@ REFUSED = [
     ("cutback", "FREQKHZ", "60", "looks like frequency"),
     ("cutback", "carrier [kHz]", "60", "looks like frequency"),
     ("cutback", "soil cond", "0.01", "looks like sigma"),
+    ("cutback", "sgm", "0.01", "looks like sigma"),
+    ("cutback", "heff_km", "85", "looks like height"),
+    ("cutback", "rx_gnd", "3", "looks like receiver"),
+    ("cutback", "ground_id", "3", "looks like ground"),
+    ("cutback", "er", "15", "looks like epsilon"),
+    ("cutback", "a_e [km]", "8500", "looks like earth_radius"),
+    ("cutback", "N0", "315", "looks like refractivity"),
+    ("cutback", "rx_soil", "wet", "looks like receiver"),
     ("cutback", "sig", "0.01", "looks like sigma"),
     ("cutback", "rxcond", "0.01", "looks like receiver_sigma"),
     ("cutback", "sigma_r", "0.01", "looks like receiver_sigma"),
@@ -92,8 +100,9 @@ ORDINARY = {
     **dict.fromkeys(("name", "notes", "comment", "site name", "label ground"), "sea"),
     **dict.fromkeys(("tx", "rx", "transmitter", "receiver", "country"), "Iceland"),
     **dict.fromkeys(("antenna height [m]", "site height (m)", "elevation [m]"), "1200"),
-    **dict.fromkeys(("h_tx__meter", "h_rx__meter", "receiver gain", "rx_id", "snr"), "10"),
+    **dict.fromkeys(("h_tx__meter", "h_rx__meter", "receiver gain", "rx_id", "snr", "ft"), "10"),
     **dict.fromkeys(("ground elevation", "bandwidth [kHz]", "temperature", "weight"), "12"),
+    **dict.fromkeys(("field strength", "K-index", "duration_h", "factor", "count"), "3"),
     **dict.fromkeys(("measured [dB]", "amplitude", "phase [rad]", "input_phase"), "1.5"),
     "method": "measured",
     "geometry": "POINT (9 50)",
@@ -171,6 +180,7 @@ def test_a_bare_unit_names_the_one_axis_that_fits(values, fault):
 
 def test_two_columns_of_one_quantity_must_agree(values, fault):
     assert values("km,Miles\n1250,777\n2010,1249\n") == {"distance": [1250e3, 2010e3]}
+    assert values("Miles,km\n777.0,1250.0\n") == {"distance": [1250e3]}
     assert values("d_km,Miles\n500,311\n") == {"distance": [500e3]}
     assert values("k,alpha\n1.333,0.75\n") == {"alpha": [0.75]}
     assert 'row 3 has "1259" here but "2010" there' in fault("km,Miles\n1250,777\n2010,1259\n")

@@ -110,6 +110,7 @@ BROKEN = {
     "contradiction": ("ground,sigma\nsea,4\n", '"sea" has sigma = 5, not 4'),
     "total": ("a,d_km\nx,5\ny,6\nTotal,11\n", 'row 4: "Total" looks like a summary'),
     "a spaced cell missing": ("a f_khz d_km\nx 24 5\ny 60\n", 'row 3: "y 60" has 2 cells'),
+    "a gap between tabs": ("a\tf_khz\td_km\nRoute 66\t\t5\n", '"f_khz": the cell is empty'),
     "a spaced name": ("a f_khz d_km\nRoute 66 24 5\n", "has 4 cells, the header 3"),
     "some spaced units": ("# a sigma alpha\n# mS/m\nx 5 1\n", 'row 2: "mS/m" has 1 cells'),
     "no header": ("1,2\n", "no header that names an axis"),

@@ -65,6 +65,13 @@ def test_a_formula_needs_its_result(values, fault):
     assert values(edited(data, rb"<v ?/>|<v></v>", b"<v>10</v>")) == {"distance": [5e3, 10e3, 7e3]}
 
 
+def test_text_in_a_workbook_may_group_thousands(fault):
+    message = fault(saved(["id", "d_km"], ["1.001", 1.609], ["1.002", "1.800"]))
+    assert message.endswith(
+        '"1.800" is text, and its point may group thousands. Store it as a number'
+    )
+
+
 def test_a_wrong_statement_of_size_loses_no_row(values):
     data = edited(saved(["d_km"], [5], [6]), rb'ref="A1:A3"', b'ref="A1:A2"')
     assert values(data) == {"distance": [5e3, 6e3]}
@@ -138,6 +145,7 @@ def test_what_numpy_saves(values, tmp_path, delimiter):
         ("cp949", ["서울", "부산", "포항"]),
         ("cp932", ["東京", "おおたかどや山"]),
         ("cp932", ["佐賀", "福島"]),
+        *((page, ["50°30′N"]) for page in ("gbk", "cp949", "cp932")),
         ("cp1251", ["Москва", "Новосибирск"]),
         ("cp1252", ["“Zürich”", "Besançon – Genève"]),
     ],

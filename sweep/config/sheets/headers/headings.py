@@ -45,6 +45,12 @@ class Headings:
             self._read[header] = self._heading(header)
         return self._read[header]
 
+    def is_numeric(self, header: str) -> bool:
+        """Whether it names a quantity that is a number, or is a unit of one."""
+        if heading := self.read(header):
+            return isinstance(heading.named, Quantity) and heading.named.axis.type is not str
+        return bool(self.having_unit(bare_unit(header)))
+
     def having_unit(self, text: str) -> list[Quantity]:
         """The axes that `text` is a unit of, or else the alternatives.
 
@@ -61,14 +67,14 @@ class Headings:
 
     def _far_end(self) -> dict[str, Named]:
         """For a group and its members, their counterparts in the receiver's group."""
-        groups = self.names.groups
-        pairs: dict[str, Named] = {}
-        for far in (group for name, group in groups.items() if name in RECEIVER):
-            for near in groups.values():
-                if near is not far and near.members.keys() == far.members.keys():
-                    pairs[near.name] = far
-                    pairs |= {near.members[key].name: far.members[key] for key in near.members}
-        return pairs
+        groups = self.model.groups
+        pairs: dict[str, str] = {}
+        for far in RECEIVER.intersection(groups):
+            for near, group in groups.items():
+                if near != far and group.members.keys() == groups[far].members.keys():
+                    pairs[near] = far
+                    pairs |= {group.members[key]: a for key, a in groups[far].members.items()}
+        return {near: self.names.all[far] for near, far in pairs.items()}
 
     def _heading(self, header: str) -> Heading | None:
         text = tidy(header)

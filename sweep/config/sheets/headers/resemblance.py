@@ -82,6 +82,11 @@ class Resemblance:
             for word in split_words(spelling)[:1]
             if word == fold(spelling) or word not in self._spellings
         ]
+        self._lookalikes = {
+            fold(text): named
+            for named in dict.fromkeys(self._spellings.values())
+            for text in (named.group if isinstance(named, Presets) else named.axis).lookalikes
+        }
         self._members = {axis for group in names.groups.values() for axis in group.gives}
         outputs = self._model.outputs
         self._outputs = {*outputs, *(output.term for output in outputs.values())}
@@ -119,9 +124,7 @@ class Resemblance:
                 continue
             else:
                 meant = named
-            if _fits(named, sign, unit, cells) and (
-                sign is not _Sign.CELLS or not _changes_nothing(meant, cells, fixed)
-            ):
+            if _fits(named, sign, unit, cells) and not _changes_nothing(meant, cells, fixed):
                 return meant, is_far
         return None
 
@@ -148,6 +151,8 @@ class Resemblance:
         core = [w for w in words if w not in _QUALIFIERS | FIRST | SECOND and not w.isdigit()]
         if "index" in words and len("".join(core)) == 1:  # the K index, say, is no k
             return
+        if named := self._lookalikes.get("".join(words)):
+            yield named, _Sign.MENTIONED
         is_label = bool((_LABELS - _QUALIFIERS).intersection(words))
         signs = [(named, _Sign.QUALIFIED) for named in self._qualified("".join(core), words)]
         if core[1:] == ["id"] and isinstance(group := self._spellings.get(core[0]), Presets):
@@ -162,7 +167,10 @@ class Resemblance:
 
     def _misspelt(self, words: list[str]) -> Iterator[Named]:
         for start in dict.fromkeys(("".join(words[:2]), words[0])):
-            if start not in _NOT_MISSPELT | _LABELS | self._outputs and len(start) > 2:
+            if (
+                start not in _NOT_MISSPELT | _LABELS | _QUALIFIERS | self._outputs
+                and len(start) > 2
+            ):
                 guesses = get_close_matches(start, self._long, n=1, cutoff=0.8)
                 yield from (self._spellings[guess] for guess in guesses)
         # A symbol before something that is not its unit, as in `f_mHz` or `σ_MS_m`.
@@ -184,6 +192,8 @@ class Resemblance:
             yield from (named for word, named in self._first_words if _abbreviates(core, word))
 
     def _mentioned(self, words: list[str], core: list[str], unit: str) -> Iterator[Named]:
+        if named := self._lookalikes.get("".join(core)):
+            yield named
         for start in range(len(words)):
             for text in dict.fromkeys("".join(words[start : start + n]) for n in (2, 1)):
                 named = self._spellings.get(text) or self._spellings.get(text.removesuffix("s"))
@@ -291,6 +301,9 @@ def _fits(named: Named, sign: _Sign, unit: str, cells: list[str]) -> bool:
 
 def _changes_nothing(named: Named, cells: list[str], fixed: Mapping[str, Value | None]) -> bool:
     if isinstance(named, Presets):
-        entries = filter(None, map(named.find, cells))
-        return all(fixed.get(axis) == v for entry in entries for axis, v in entry.values.items())
-    return all(named.read(cell) == fixed.get(named.name, named.axis.default) for cell in cells)
+        entries = map(named.find, cells)
+        return all(e and all(fixed.get(a) == v for a, v in e.values.items()) for e in entries)
+    value = fixed.get(named.name, named.axis.default)
+    return bool(named.axis.choices) and all(
+        reads(named, cell) and named.read(cell) == value for cell in cells
+    )

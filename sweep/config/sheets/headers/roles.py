@@ -37,7 +37,10 @@ def column_roles(
     }
     roles = dict(sorted(named.items(), key=lambda role: _is_alternative(role[1].named)))
     refused = set()
-    for index in range(len(sheet.header)):
+    # Of km and miles, those of the unit that the model shows are less likely to be converted.
+    usual = {axis.shown_in[0].lower() for axis in headings.model.axes.values() if axis.shown_in}
+    units = [bare_unit(header).lower() for header in sheet.header]
+    for index in sorted(range(len(units)), key=lambda index: units[index] not in usual):
         if index not in roles:
             try:
                 if heading := _by_unit(sheet, index, headings, roles, fixed):
@@ -120,11 +123,11 @@ def _by_unit(
     axes = [axis for axis in headings.having_unit(unit) if axis not in far]
     if not axes or not any(map(starts_with_number, cells)):
         return None
+    fitting = [axis for axis in axes if all(reads(axis, cell, unit) for cell in cells)]
     free = [axis for axis in axes if axis.name not in in_file and axis.name not in fixed]
     if len(unit) == 1 or unit.lower() in ("ft", "feet"):  # as likely a symbol, or an elevation
-        needed = [axis for axis in free if axis.name in headings.model.required_axes]
+        needed = [a for a in free if a in fitting and a.name in headings.model.required_axes]
         return Heading(needed[0], unit) if len(needed) == 1 else None
-    fitting = [axis for axis in axes if all(reads(axis, cell, unit) for cell in cells)]
     repeated = [
         axis
         for position, (axis, own_unit) in roles.items()

@@ -28,13 +28,17 @@ def read_text_file(
         file.seek(0)
         top = list(islice(file, HEADER_WITHIN))
         file.seek(0)
-        header, has_values = find_header(
+        header, is_table = find_header(
             lambda index, delimiter: _first_record(top[index : index + 10], delimiter),
             len(top),
             _DELIMITERS,
             headings,
         )
-        if not has_values and (spaced := find_spaced_header(top, headings, header is None)):
+        # Splitting a true table of tabs at white space would close up its empty cells.
+        if header and len(header.cells) > 1 and header.line < len(top):
+            below = _first_record(top[header.line :], header.delimiter)
+            is_table = is_table or len(below) == len(header.cells)
+        if not is_table and (spaced := find_spaced_header(top, headings, header is None)):
             check_size(lines - spaced.line, len(spaced.cells), path)
             rows = spaced_records(file, spaced, headings, problems)
             return build_sheet(spaced.cells, rows, "\t", headings, problems)

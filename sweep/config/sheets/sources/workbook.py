@@ -1,6 +1,7 @@
 """The first sheet of an Excel workbook."""
 
 import logging
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -21,6 +22,8 @@ from sweep.errors import InputError
 _MAX_RATIO = 100
 _ANY_RATIO_BELOW = 16 * 2**20
 
+_EITHER_WAY = re.compile(r"\s*[-+]?[1-9][0-9]{0,2}\.[0-9]{3}\s*")
+
 _Rows = list[tuple[int, list[str]]]
 
 
@@ -40,7 +43,7 @@ def read_workbook(path: Path, headings: Headings, problems: Problems) -> Sheet:
         _check_archive(path)
         with warnings.catch_warnings(), ExitStack() as files:
             warnings.simplefilter("ignore")  # of styles and extensions that openpyxl drops
-            rows = _read_rows(path, files)
+            rows, doubtful = _read_rows(path, files)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part causes
@@ -52,6 +55,13 @@ def read_workbook(path: Path, headings: Headings, problems: Problems) -> Sheet:
     header, _ = find_header(lambda index, _: top[index], len(top), ",", headings)
     if header is None:
         raise InputError(no_header(list(map(",".join, top)), path, headings))
+    for column, (number, text) in doubtful.items():
+        name = header.cells[column] if column < len(header.cells) else ""
+        if number > rows[header.line - 1][0] and headings.is_numeric(name):
+            problems.add(
+                f"row {number}, column {shown(name.strip())}",
+                f"{shown(text)} is text, and its point may group thousands. Store it as a number",
+            )
     width = max(len(cells) for _, cells in islice(rows, header.line - 1, None))
     names = header.cells + [""] * (width - len(header.cells))
     body = (row for row in islice(rows, header.line, None) if row[1] != header.cells)
@@ -80,8 +90,8 @@ def _too_large(path: Path, verb: str) -> InputError:
     )
 
 
-def _read_rows(path: Path, files: ExitStack) -> _Rows:
-    """The rows that are not blank, with their numbers."""
+def _read_rows(path: Path, files: ExitStack) -> tuple[_Rows, dict[int, tuple[int, str]]]:
+    """The rows that are not blank, with their numbers; and by column, the last text like 1.800."""
     sheets, formulas = _open(path, files, results=False)
     if len(sheets) > 1:
         logging.getLogger(__name__).warning(
@@ -90,11 +100,16 @@ def _read_rows(path: Path, files: ExitStack) -> _Rows:
         )
     results: Iterator[Any] | None = None
     rows: _Rows = []
+    doubtful = {}
     width = characters = visited = 0
     for number, row in enumerate(formulas, start=1):
         if results is None and any(cell.data_type == "f" for cell in row):
             results = islice(_open(path, files, results=True)[1], number - 1, None)
-        cells = list(map(_text, row, next(results) if results else row))
+        values = next(results) if results else row
+        cells = list(map(_text, row, values))
+        for column, cell in enumerate(values):
+            if isinstance(cell.value, str) and _EITHER_WAY.fullmatch(cell.value):
+                doubtful[column] = number, cell.value
         visited += len(cells)
         while cells and not cells[-1].strip():
             cells.pop()
@@ -104,7 +119,7 @@ def _read_rows(path: Path, files: ExitStack) -> _Rows:
             raise _too_large(path, "holds text of")
         if cells:
             rows.append((number, cells))
-    return rows
+    return rows, doubtful
 
 
 def _open(path: Path, files: ExitStack, results: bool) -> tuple[list[Any], Iterator[Any]]:
