@@ -56,7 +56,7 @@ def lazy(config: ConfigSource, model: object = None) -> xr.Dataset:
     """
     loaded = read_config(config, model=model)
     spec = loaded.spec
-    for note in (*getattr(loaded, "notes", ()), *warnings_for(spec)):
+    for note in (*loaded.notes, *warnings_for(spec)):
         logging.getLogger("sweep").warning("note: %s", note)
     whole = _Selection(spec, uuid.uuid4().hex)
     variables = {

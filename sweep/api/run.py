@@ -104,7 +104,7 @@ def run(
 def read_config(
     config: ConfigSource, overrides: Sequence[str] = (), model: object = None
 ) -> Config:
-    return load_config(config, overrides, *([] if model is None else [load_model(model)]))
+    return load_config(config, overrides, None if model is None else load_model(model))
 
 
 def run_config(
@@ -118,7 +118,7 @@ def run_config(
 ) -> Summary:
     """`options` are those of `run_sweep`."""
     location = chosen_store(store, loaded.store)
-    for note in (*getattr(loaded, "notes", ()), *warnings_for(loaded.spec)):
+    for note in (*loaded.notes, *warnings_for(loaded.spec)):
         reporter.notice(f"note: {note}")
     with ExitStack() as stack:
 

@@ -1,7 +1,7 @@
 """Recomputes a sample of a store's points.
 
-The values are read by zarr-python, as users' programs read them, and computed point by point. That
-finds what no checksum can: a wrong value that was written faithfully.
+That finds what no checksum can: a wrong value that was written faithfully. The first chunks are
+read by zarr-python, as users' programs read them.
 """
 
 import time
@@ -17,10 +17,12 @@ from sweep.core.quantities import Output
 from sweep.core.solver import Limits
 from sweep.core.spec import Spec
 from sweep.errors import CallError
+from sweep.store.layout import Position
 from sweep.store.reader import Store
 
 _MOST_CHUNKS = 64
 _POINTS_PER_CHUNK = 64
+_POINTS_THROUGH_ZARR = 4 * _POINTS_PER_CHUNK
 _MOST_SECONDS = 30
 _QUICK_SECONDS = 0.05
 
@@ -52,8 +54,11 @@ def spot_check(store: Store, spec: Spec, blocks: Sequence[int]) -> SpotCheck:
         for block in random.choice(blocks, min(len(blocks), _MOST_CHUNKS), replace=False).tolist():
             interrupt()
             chunks = [chunk for _, chunk in layout.chunks_in(block)]
-            region = layout.chunk_region(chunks[random.integers(len(chunks))])
-            points, stored = _stored_sample(store, block, region, count, random)
+            chunk, uses_zarr = (
+                chunks[random.integers(len(chunks))],
+                found.points < _POINTS_THROUGH_ZARR,
+            )
+            points, stored = _stored_sample(store, chunk, count, random, uses_zarr)
             if not (size := len(next(iter(stored.values())))):
                 continue
             started = time.monotonic()
@@ -68,18 +73,23 @@ def spot_check(store: Store, spec: Spec, blocks: Sequence[int]) -> SpotCheck:
 
 
 def _stored_sample(
-    store: Store, block: int, region: tuple[slice, ...], count: int, random: np.random.Generator
+    store: Store, chunk: Position, count: int, random: np.random.Generator, uses_zarr: bool
 ) -> tuple[_Arrays, _Arrays]:
-    """Points of a region and their values, without those at which the function had failed."""
+    """Points of a chunk and their values, without those at which the function had failed."""
+    region = store.layout.chunk_region(chunk)
     shape = [span.stop - span.start for span in region]
     size = int(np.prod(shape))
     inside = np.unravel_index(random.choice(size, min(count, size), replace=False), shape)
     stored = {}
     for name in store.spec.output.variables:
-        array = zarr.open_array(store.backend.zarr_store(), path=name, mode="r", zarr_format=3)
-        stored[name] = np.asarray(array[region])[inside]
+        read = (
+            zarr.open_array(store.backend.zarr_store(), path=name, mode="r", zarr_format=3)[region]
+            if uses_zarr
+            else store.read_chunk(name, chunk)
+        )
+        stored[name] = np.asarray(read)[inside]
     kept = np.ones(len(inside[0]), bool)
-    if store.ledger.failed_points[block]:
+    if store.ledger.failed_points[store.layout.locate(chunk)[0]]:
         kept = ~np.all([np.isnan(values) for values in stored.values()], axis=0)
     points = store.spec.points_at(
         [(i + s.start)[kept] for i, s in zip(inside, region, strict=True)]

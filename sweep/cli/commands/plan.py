@@ -41,7 +41,7 @@ def plan(
     cores = default_workers()
     found = estimate(loaded.spec, workers or cores, cores, folder)
     met = shares(loaded.spec)
-    for note in (*getattr(loaded, "notes", ()), *warnings_for(loaded.spec, met)):
+    for note in (*loaded.notes, *warnings_for(loaded.spec, met)):
         say(f"note: {note}")
     if found.error:
         say(f"warning: {found.error}")

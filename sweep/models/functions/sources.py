@@ -1,11 +1,9 @@
 """The source of a user's own modules: those that are not installed as a library."""
 
 import ast
-import site
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
-from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import decode_source, find_spec, resolve_name
 from pathlib import Path
@@ -24,7 +22,7 @@ def own_source(name: str) -> Source | None:
         return None
     folder = next(iter(spec.submodule_search_locations or ()), "")
     path = spec.origin or (folder and str(Path(folder, "__init__.py")))
-    if not path.endswith(".py") or any(map(Path(path).is_relative_to, _library_folders())):
+    if not path.endswith(".py") or _is_library(Path(path)):
         return None
     try:
         return Source(path, decode_source(Path(path).read_bytes()) if spec.origin else "")
@@ -98,8 +96,6 @@ def _find(name: str) -> ModuleSpec | None:
         return None
 
 
-@cache
-def _library_folders() -> set[str]:
-    schemes = {sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")}
-    installed = {path for path in sys.path if path.endswith(("site-packages", "dist-packages"))}
-    return {*schemes, *installed, site.getusersitepackages()}
+def _is_library(path: Path) -> bool:
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return is_installed or path.is_relative_to(sysconfig.get_path("stdlib"))
