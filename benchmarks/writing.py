@@ -8,11 +8,31 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import zarr
 
 from benchmarks.harness import SWEEP, config, fresh, in_turns, row, run_command, scratch, seconds
 
+POINTS_IN_CHUNK = 10**6  # of the two bare writers, whatever chunks the sweep chooses
+DISTANCES = {"start": "300 km", "stop": "4000 km"}
+FREQUENCIES = {"start": "20 kHz", "stop": "500 kHz"}
+GRIDS = {
+    "250 grounds × 4 h × 500 f × 1000 d": config(500)["axes"],
+    "256 grounds × 4 h × 480 f × 1024 d": config(480)["axes"]
+    | {
+        "sigma": {"start": 1e-4, "stop": 5, "num": 64, "spacing": "log"},
+        "epsilon": [5, 15, 30, 80],
+        "distance": DISTANCES | {"num": 1024},
+    },
+    "5 named grounds × 10 000 f × 10 000 d": {
+        "ground": ["sea", "itu-wet", "land", "itu-dry", "itu-ice-cold"],
+        "alpha": 0.75,
+        "height": "70 km",
+        "frequency": FREQUENCIES | {"num": 10_000},
+        "distance": DISTANCES | {"num": 10_000},
+    },
+}
 OUTPUTS = {
     "float64": {},
     "float32": {"dtype": "float32"},
@@ -30,20 +50,20 @@ def stored_bytes(store: Path) -> int:
     )
 
 
-def bare_writing(store: Path, frequencies: int) -> Callable[[], float]:
+def bare_writing(store: Path, writer: str, chunks: int) -> Callable[[], float]:
     def trial() -> float:
         shutil.rmtree(store, ignore_errors=True)
         for name in ("amplitude", "phase"):
             zarr.open_group(store).create_array(
                 name,
-                shape=(50, 5, 1, 4, frequencies, 1000),
-                chunks=(50, 5, 1, 4, 1, 1000),
+                shape=(chunks * POINTS_IN_CHUNK,),
+                chunks=(POINTS_IN_CHUNK,),
                 dtype="float64",
                 compressors=zarr.codecs.Crc32cCodec(),
                 config={"write_empty_chunks": True},
             )
-        writer = [sys.executable, "-m", "benchmarks.bare_writer", str(store)]
-        written = seconds([*writer, "0"], [*writer, "1"])
+        command = [sys.executable, "-m", "benchmarks.bare_writer", writer, str(store)]
+        written = seconds([*command, "0"], [*command, "1"])
         started = time.perf_counter()
         os.sync()  # a sweep's bytes are on the disk when it ends
         return written + time.perf_counter() - started
@@ -51,20 +71,28 @@ def bare_writing(store: Path, frequencies: int) -> Callable[[], float]:
     return trial
 
 
-def beside_bare_writing(folder: Path, frequencies: int) -> tuple[float, str]:
+def beside_bare_writing(folder: Path, axes: dict[str, Any]) -> tuple[float, str]:
+    """The bare writers write the sweep's values alone, not the padding of its last chunks."""
     store = folder / "out.zarr"
-    command = run_command(store, config(frequencies))
-    bare = bare_writing(store, frequencies)
-    times = in_turns({"bare": bare, "sweep": fresh(store, command)})
+    command = run_command(store, {"axes": axes})
+    asked = subprocess.run(
+        [*SWEEP, "plan", *command[4:], "--json"], capture_output=True, check=True
+    )
+    plan = json.loads(asked.stdout)
+    chunks = round(plan["points"] / POINTS_IN_CHUNK)
+    trials = {writer: bare_writing(store, writer, chunks) for writer in ("zarr", "plain")}
+    times = in_turns(trials | {"sweep": fresh(store, command)})
     seconds([*SWEEP, "verify", str(store)])
-    size = stored_bytes(store)
-    bare()
-    assert abs(stored_bytes(store) / size - 1) < 1e-4, "the two wrote different amounts"
+    for trial in trials.values():
+        trial()
+        assert abs(stored_bytes(store) / (16 * plan["points"]) - 1) < 2e-3, "it wrote too little"
     shutil.rmtree(store)
-    plan = subprocess.run([*SWEEP, "plan", *command[4:], "--json"], capture_output=True, check=True)
-    planned = json.loads(plan.stdout)["estimated_seconds"]
-    note = f"{times['sweep']:.1f} s against {times['bare']:.1f} s; planned {planned:.1f} s"
-    return times["sweep"] / times["bare"], note
+    note = (
+        f"{times['sweep']:.1f} s against {times['zarr']:.1f} s; "
+        f"{times['sweep'] / times['plain']:.2f} of plain write; "
+        f"planned {plan['estimated_seconds']:.1f} s"
+    )
+    return times["sweep"] / times["zarr"], note
 
 
 def compare_outputs(folder: Path, place: str) -> None:
@@ -86,11 +114,13 @@ def compare_outputs(folder: Path, place: str) -> None:
 
 def main() -> None:
     with scratch() as folder:
-        ratio, note = beside_bare_writing(folder, 500)
-        row("sweep run / bare writing, 5e8 points, RAM disk", ratio, most=1.5, note=note)
+        print("sweep run / zarr-python only writing, 5e8 points, RAM disk")
+        for name, axes in GRIDS.items():
+            ratio, note = beside_bare_writing(folder, axes)
+            row(name, ratio, most=1.0, note=note)
         compare_outputs(folder, "RAM disk")
     with scratch(None) as folder:
-        ratio, note = beside_bare_writing(folder, 500)
+        ratio, note = beside_bare_writing(folder, config(500)["axes"])
         print(f"sweep run / bare writing and sync, 5e8 points, disk: {ratio:.2f}  {note}")
         compare_outputs(folder, "disk")
 
