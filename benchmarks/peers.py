@@ -11,11 +11,16 @@ from typing import Any
 import numpy as np
 
 import sweep
-from benchmarks.harness import config, fresh, in_turns, row, run_command, scratch
-from sweep.config.load import load_config
 
-SETTINGS = config(100)
-AXES = load_config(SETTINGS).spec.axes
+# As `harness.config(100)`, so that the peers need not load a config.
+AXES = {
+    "sigma": np.geomspace(1e-4, 5, 50),
+    "epsilon": np.array([5.0, 10, 15, 30, 80]),
+    "alpha": np.array([0.75]),
+    "height": np.array([60e3, 70e3, 80e3, 90e3]),
+    "frequency": np.linspace(20e3, 500e3, 100),
+    "distance": np.linspace(300e3, 4000e3, 1000),
+}
 
 
 def at_frequency(frequency: Any) -> tuple[Any, Any]:
@@ -67,9 +72,11 @@ def compare() -> None:
     import xarray as xr
     from pipefunc.map import load_outputs
 
+    from benchmarks.harness import config, fresh, in_turns, row, run_command, scratch
+
     with scratch() as folder:
         ours = folder / "sweep.zarr"
-        trials = {"sweep": fresh(ours, run_command(ours, SETTINGS))}
+        trials = {"sweep": fresh(ours, run_command(ours, config(100)))}
         for name in PEERS:
             command = [sys.executable, "-m", "benchmarks.peers", name, str(folder / name)]
             trials[name] = fresh(folder / name, command)
@@ -81,7 +88,7 @@ def compare() -> None:
                 assert np.allclose(found, expected.values, 2e-9, 2e-9), "the results differ"
     for name in PEERS:
         note = f"{times['sweep']:.1f} s against {times[name]:.1f} s"
-        row(f"sweep run / {name}, 1e8 points", times["sweep"] / times[name], most=1, note=note)
+        row(f"sweep run / {name}, 1e8 points", times["sweep"] / times[name], most=0.75, note=note)
 
 
 def main() -> None:

@@ -40,12 +40,14 @@ def fock_log_q(
     real, contrast, loss = ground_permittivity(sigma, epsilon, frequency)
     contrast = contrast + cosine**2
     # Equation (14) in real logarithms and arctangents, which are far faster than complex ones.
-    size, turn = np.log(contrast**2 + loss**2) / 4, np.arctan2(loss, contrast) / -2
+    # Without AVX-512, arctan takes half the time of arctan2.
+    square = loss * loss
+    size, turn = contrast * contrast + square, np.arctan(contrast / loss) / 2
     if options.polarization == "vertical":
-        size, turn = size - np.log(real**2 + loss**2) / 2, turn + np.arctan2(loss, real)
-    size = size + np.log(scale)
+        size, turn = size / (real * real + square) ** 2, turn + np.arctan(loss / real)
+    size = np.log(size * scale**4)
     log_q = np.empty(np.shape(size), np.complex128)
-    log_q.real, log_q.imag = size, turn - np.pi / 2
+    log_q.real, log_q.imag = size / 4, turn - 0.75 * np.pi
     return log_q
 
 

@@ -21,7 +21,7 @@ Way = Callable[[Table, Block, Destination], None]
 
 SCATTERED_NS = 120.0  # the cost of a point that shares nothing, on the scale of the costs below
 
-_ROWS = 1024  # how many to work on at once, so that they stay in the processor's cache
+_ROWS = 2048  # how many to work on at once, so that they stay in the processor's cache
 _MOST_PANELS = 32  # with at most 64 tiles, a tile and two panels make a key of 16 bits
 
 
@@ -91,7 +91,7 @@ def by_tile(table: Table, block: Block, out: Destination) -> None:
         for group, xs in enumerate(x):
             in_q = _series_in_q(table, xs).reshape(-1, PATH_LANES, 2 * Q_TERMS)
             in_q = np.ascontiguousarray(in_q.swapaxes(1, 2))
-            for (grounds,) in slabs(log_q.shape[1:], 8 * _ROWS):
+            for (grounds,) in slabs(log_q.shape[1:], 4 * _ROWS):
                 log_qs = np.ascontiguousarray(log_q[group, grounds])
                 tiles = table.tiles.locate(log_qs)
                 places = table.tiles.place(tiles, log_qs)
