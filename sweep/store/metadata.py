@@ -176,8 +176,9 @@ def _stored(backend: Backend, key: str, own: Document) -> Document | None:
     """
     data = backend.get(key)
     stored = parsed(data)
-    is_ours = data and data.startswith(b'{\n "') and len(data) == len(_encoded(own, own))
-    return None if is_ours and stored != own else stored
+    if data and stored != own and data.startswith(b'{\n "'):
+        return None if len(data) == len(_encoded(own, own)) else stored
+    return stored
 
 
 def _encoded(document: Document, own: Document) -> bytes:
