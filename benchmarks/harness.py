@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,10 +70,34 @@ def fresh(store: Path, *commands: list[str]) -> Callable[[], float]:
     return trial
 
 
-def in_turns(trials: Mapping[str, Callable[[], float]], repeats: int = 3) -> dict[str, float]:
+class Median(float):
+    """The median of some rounds, which it keeps. Two of them divide round by round."""
+
+    rounds: tuple[float, ...]
+
+    def __new__(cls, rounds: Iterable[float]) -> "Median":
+        rounds = tuple(rounds)
+        median = super().__new__(cls, statistics.median(rounds))
+        median.rounds = rounds
+        return median
+
+    def __truediv__(self, other: float) -> "Median":
+        if isinstance(other, Median) and len(other.rounds) == len(self.rounds):
+            return Median(a / b for a, b in zip(self.rounds, other.rounds, strict=True))
+        return Median(value / float(other) for value in self.rounds)
+
+    def __mul__(self, factor: float) -> "Median":
+        return Median(value * float(factor) for value in self.rounds)
+
+    def spread(self, style: str = ".2f") -> str:
+        """The median with the least and the greatest round, as `0.91 (0.88–0.97)`."""
+        return f"{self:{style}} ({min(self.rounds):{style}}–{max(self.rounds):{style}})"
+
+
+def in_turns(trials: Mapping[str, Callable[[], float]], repeats: int = 3) -> dict[str, Median]:
     """The median of each, after a round of warm-up. Taking turns evens out a drifting machine."""
     rounds = [{name: trial() for name, trial in trials.items()} for _ in range(repeats + 1)]
-    return {name: statistics.median(times[name] for times in rounds[1:]) for name in trials}
+    return {name: Median(times[name] for times in rounds[1:]) for name in trials}
 
 
 class Usage(NamedTuple):
@@ -105,4 +129,5 @@ def row(
 ) -> None:
     target = f"at least {least:g}" if least else f"at most {most:g}"
     verdict = "met" if least <= value <= most else "MISSED"
-    print(f"{work:<52}{value:8.2f}  {target:<14}{verdict:<8}{note}", flush=True)
+    shown = value.spread() if isinstance(value, Median) else f"{value:.2f}"
+    print(f"{work:<52}{shown:>20}  {target:<14}{verdict:<8}{note}", flush=True)
