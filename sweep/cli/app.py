@@ -65,7 +65,7 @@ def _options(
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
         _module = import_module(f"sweep.cli.commands.{_name}")
-        _class = getattr(_module, "COMMAND", None)  # for a command whose flags depend on the model
+        _class = getattr(_module, "COMMAND", None)  # for a command that parses its own way
         app.command(rich_help_panel=_panel, cls=_class)(getattr(_module, _name))
 
 

@@ -11,7 +11,6 @@ from pathlib import Path
 import typer
 
 from sweep.api.reporting import LogReporter, Reporter, TerminalReporter
-from sweep.api.run import chosen_cluster as chosen_cluster  # TRANSITIONAL
 from sweep.cli.console import say
 
 

@@ -29,7 +29,7 @@ ModelOption = Annotated[
     typer.Option(
         "--model",
         metavar="MODEL",
-        help="A name from `sweep models`, or your function: FILE.py:NAME or package.module:name.",
+        help="A name from `sweep models`, or your function: FILE.py:NAME or MODULE:NAME.",
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]

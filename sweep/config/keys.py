@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from sweep.config.model_names import Named, model_names
 from sweep.config.names import Names, either, fold
-from sweep.config.values.quantity import choose as choose  # TRANSITIONAL
 from sweep.core.model import Model
 
 RANGE_KEYS = Names(

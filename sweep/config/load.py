@@ -43,10 +43,6 @@ class TableConfig:
     layout: Layout
     output: OutputSettings
 
-    @property
-    def solver(self) -> Any:  # TRANSITIONAL
-        return Spec((), self.model, self.options, self.output).solver
-
 
 def load_config(
     source: Source, overrides: Sequence[str] = (), model: Model | None = None

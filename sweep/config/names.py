@@ -5,31 +5,10 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
-AXIS_ALIASES = {  # TRANSITIONAL, with axis_name
-    "sigma": ("σ", "conductivity", "ground_conductivity"),
-    "epsilon": (
-        *("ε", "ε₂", "ε_r", "eps", "eps2", "eps_r", "epsilon2", "epsilon_r"),
-        *("permittivity", "relative_permittivity", "dielectric_constant"),
-    ),
-    "alpha": ("α",),
-    "height": ("h", "ionosphere_height", "reflection_height"),
-    "frequency": ("f", "freq"),
-    "distance": ("d", "dist"),
-    "ground": ("grounds",),
-}
-
 
 def fold(text: str) -> str:
     """Drop what does not tell names apart: case, subscripts, spaces, hyphens and underscores."""
     return re.sub(r"[\s_\-‐-―\u200b\ufeff]+", "", unicodedata.normalize("NFKC", text).casefold())
-
-
-_AXES = {fold(alias): axis for axis, aliases in AXIS_ALIASES.items() for alias in (axis, *aliases)}
-
-
-def axis_name(text: str) -> str | None:
-    """The axis (or `ground`) that `text` names, if any."""
-    return _AXES.get(fold(text))
 
 
 class Names:

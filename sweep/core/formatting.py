@@ -1,25 +1,6 @@
 """Numbers as people read them."""
 
 from sweep.core.quantities import Axis, Value
-from sweep.models.propagation.domain import DOMAIN  # TRANSITIONAL, with the next three functions
-
-_DISPLAY_UNITS = {"height": ("km", 1e3), "distance": ("km", 1e3), "frequency": ("kHz", 1e3)}
-
-
-def display_unit(axis: str) -> tuple[str, float]:
-    """The unit in which an axis is shown, and its size in SI units."""
-    return _DISPLAY_UNITS.get(axis) or (DOMAIN[axis].unit if axis in DOMAIN else "", 1.0)
-
-
-def quantity(axis: str, value: float, digits: int = 6) -> str:
-    unit, size = display_unit(axis)
-    return f"{value / size:.{digits}g} {unit}".rstrip()
-
-
-def span(axis: str, low: float, high: float) -> str:
-    if low == high:
-        return quantity(axis, low)
-    return f"{low / display_unit(axis)[1]:.6g} to {quantity(axis, high)}"
 
 
 def shown_unit(axis: Axis) -> tuple[str, float]:

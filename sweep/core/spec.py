@@ -12,17 +12,10 @@ from sweep.core.arrays import FloatArray, IndexArray
 from sweep.core.model import Model
 from sweep.core.solver import Solver
 from sweep.errors import InputError
-from sweep.models.propagation.options import SolverOptions  # TRANSITIONAL
 
-# TRANSITIONAL
-Variable = Literal[
-    "amplitude", "amplitude_db", "phase", "path_amplitude", "path_amplitude_db", "path_phase"
-]
 Dtype = Literal["float64", "float32"]
 Compression = Literal["none", "lz4", "zstd"]
 
-# The dimensions of a reduced lookup table: x, ln|q| and arg q.
-REDUCED_AXES = ("x", "log_q", "arg_q")
 
 ARRAY_TYPES: dict[type, type] = {float: np.float64, int: np.int64, str: object}
 
@@ -58,16 +51,8 @@ class Dimension:
 
 
 @dataclass(frozen=True)
-class Receiver:  # TRANSITIONAL
-    """The ground at the far end of the path."""
-
-    sigma: float
-    epsilon: float
-
-
-@dataclass(frozen=True)
 class OutputSettings:
-    variables: tuple[str, ...] = ("amplitude", "phase")  # TRANSITIONAL default
+    variables: tuple[str, ...]
     dtype: Dtype = "float64"
     chunk_points: int = 1_000_000
     compression: Compression = "none"
@@ -91,17 +76,6 @@ class Spec:
     sample: Mapping[str, Any] | None = None  # what `[sample]` asked for, likewise
 
     @property
-    def solver(self) -> SolverOptions:  # TRANSITIONAL
-        known = SolverOptions.__dataclass_fields__
-        return SolverOptions(**{k: v for k, v in self.options.items() if k in known})
-
-    @property
-    def receiver(self) -> Receiver | None:  # TRANSITIONAL
-        if self.options.get("receiver_sigma") is None:
-            return None
-        return Receiver(self.options["receiver_sigma"], self.options["receiver_epsilon"])
-
-    @property
     def sizes(self) -> dict[str, int]:
         return {dimension.name: len(dimension) for dimension in self.dimensions}
 
@@ -117,10 +91,6 @@ class Spec:
     def axes(self) -> dict[str, NDArray[Any]]:
         """Each axis's values, whichever dimension it lies along."""
         return {name: v for dim in self.dimensions for name, v in dim.coordinates.items()}
-
-    @property
-    def is_reduced(self) -> bool:  # TRANSITIONAL
-        return tuple(self.sizes) == REDUCED_AXES
 
     def mesh(self, region: tuple[slice, ...]) -> dict[str, NDArray[Any]]:
         """Each axis's values in `region`, shaped to broadcast against the others."""

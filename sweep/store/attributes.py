@@ -5,7 +5,6 @@ import re
 from typing import Any
 
 from sweep.core.quantities import Axis, Output
-from sweep.core.registry import named_model
 from sweep.core.spec import Extra, Spec
 from sweep.store.bookkeeping import format_1
 from sweep.store.bookkeeping.record import Record, settings
@@ -62,11 +61,6 @@ def quantity_attributes(quantity: Axis | Output) -> dict[str, str]:
     return _described(
         quantity.description or quantity.label, "" if is_text else quantity.unit or "1"
     )
-
-
-def array_attributes(name: str) -> dict[str, str]:  # TRANSITIONAL
-    model = named_model("cutback")
-    return quantity_attributes({**model.axes, **model.outputs}.get(name, Axis()))
 
 
 def extra_attributes(extra: Extra) -> dict[str, str]:

@@ -55,9 +55,6 @@ def checked_payload(data: bytes, expected: int | None = None) -> NDArray[np.uint
     return np.frombuffer(data, np.uint8)[:-CHECKSUM_BYTES] if is_right else None
 
 
-sealed, unsealed = with_checksum, checked_payload  # TRANSITIONAL
-
-
 def codec_metadata(output: OutputSettings, layout: Layout) -> list[dict[str, Any]]:
     """The `codecs` of a variable's zarr.json."""
     codecs: list[dict[str, Any]] = list(PLAIN_CODECS)

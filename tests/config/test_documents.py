@@ -58,7 +58,7 @@ EXPECTED = [[0.005], [15, 80], [0.75], [70e3], [20e3, 100e3], [1e6]]
 def test_every_way_of_saving_gives_the_same_sweep(write, name, content):
     spec = load_config(write(name, content)).spec
     assert [values.tolist() for values in spec.axes.values()] == EXPECTED
-    assert (spec.name, spec.solver.polarization) == ("Zürich", "horizontal")
+    assert (spec.name, spec.options["polarization"]) == ("Zürich", "horizontal")
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,12 @@
 """`sweep run`."""
 
 import shlex
+from contextlib import nullcontext
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from typer.core import TyperCommand
 
 from sweep.cli import options
 from sweep.cli.console import say, show, show_json
@@ -13,11 +15,21 @@ from sweep.errors import InputError
 if TYPE_CHECKING:
     from sweep.campaign.driver import Summary
 
+_DURING = "During the run"
+
+
+class _TakingMoreStores(TyperCommand):
+    """So that `--reuse old/*.zarr` works: an option takes only one value."""
+
+    allow_extra_args = True
+
+
+COMMAND = _TakingMoreStores
+
 
 def run(
+    ctx: typer.Context,
     config: options.ConfigArgument,
-    # So that `--reuse old/*.zarr` works: an option takes only one value.
-    more_stores: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
     model: options.ModelOption = None,
     store: options.StoreOption = None,
     overrides: options.SetOption = None,
@@ -38,36 +50,48 @@ def run(
     workers: options.WorkersOption = None,
     cluster: options.ClusterOption = None,
     scheduler: options.SchedulerOption = None,
-    dashboard: Annotated[bool, typer.Option(help="Serve the dashboard during the run.")] = True,
-    disk_check: Annotated[bool, typer.Option(help="Refuse if the disk is too small.")] = True,
+    dashboard: Annotated[
+        bool, typer.Option(help="Serve the dashboard.", rich_help_panel=_DURING)
+    ] = True,
+    disk_check: Annotated[
+        bool, typer.Option(help="Refuse if the disk is too small.", rich_help_panel=_DURING)
+    ] = True,
     stall_timeout: Annotated[
         float,
-        typer.Option(min=1, metavar="SECONDS", help="Give up after this long without progress."),
+        typer.Option(
+            min=1,
+            metavar="SECONDS",
+            help="Give up after this long without progress.",
+            rich_help_panel=_DURING,
+        ),
     ] = 600,
     as_json: options.JsonOption = False,
 ) -> None:
     """Run a sweep, or resume it where it stopped."""
-    from sweep.api.run import chosen_cluster, read_config, run_config
-    from sweep.cli.driving import driving, resume_command
+    from sweep.campaign.clusters.local import starting_ahead
 
-    if more_stores and not reuse:
-        raise InputError(f"{more_stores[0]} is one argument too many. Name a store with --store.")
-    loaded = read_config(config, overrides or (), model)
-    place = chosen_cluster(workers, cluster, scheduler, stall_seconds=stall_timeout)
-    with driving() as reporter:
-        summary = run_config(
-            loaded,
-            store,
-            place,
-            reporter,
-            dashboard=dashboard,
-            command=resume_command(),
-            overwrite=overwrite,
-            check_space=disk_check,
-            reuse=[*(reuse or ()), *(more_stores or ())],
-            allow_edited_source=allow_edited_source,
-            retry_failed=retry_failed,
-        )
+    if ctx.args and not reuse:
+        raise InputError(f"{ctx.args[0]} is one argument too many. Name a store with --store.")
+    with starting_ahead(workers) if cluster is None and scheduler is None else nullcontext():
+        from sweep.api.run import chosen_cluster, read_config, run_config
+        from sweep.cli.driving import driving, resume_command
+
+        loaded = read_config(config, overrides or (), model)
+        place = chosen_cluster(workers, cluster, scheduler, stall_seconds=stall_timeout)
+        with driving() as reporter:
+            summary = run_config(
+                loaded,
+                store,
+                place,
+                reporter,
+                dashboard=dashboard,
+                command=resume_command(),
+                overwrite=overwrite,
+                check_space=disk_check,
+                reuse=[*(reuse or ()), *ctx.args],
+                allow_edited_source=allow_edited_source,
+                retry_failed=retry_failed,
+            )
     if summary.warning:
         say(f"warning: {summary.warning}")
     if as_json:

@@ -88,12 +88,6 @@ def _remarks(
         yield f"none of output.variables depends on {' or '.join(sorted(idle))}"
 
 
-def case_dimension(rows: Rows) -> Dimension:  # TRANSITIONAL
-    from sweep.core.registry import DEFAULT_MODEL, named_model
-
-    return _dimension(rows, rows.values, Headings(named_model(DEFAULT_MODEL)))[0]
-
-
 def _place(rows: Rows, name: str) -> str:
     return f"column {shown(rows.sources[name])}"
 

@@ -53,16 +53,6 @@ class Rows:
         coordinates = ", ".join(columns[name] for name in self.extras if name in columns)
         return {name: columns.get(name, coordinates) for name in self.values}
 
-    @property
-    def grounds(self) -> tuple[str, ...] | None:  # TRANSITIONAL
-        return self.names.get("ground")
-
-
-def read_rows(path: Source, extra_grounds: Any = None) -> Rows:  # TRANSITIONAL
-    from sweep.core.registry import DEFAULT_MODEL, named_model
-
-    return read_table(path, named_model(DEFAULT_MODEL), presets={"ground": extra_grounds or {}})
-
 
 def read_table(
     source: Source,

@@ -61,10 +61,6 @@ class Record:
         """The oldest format that can hold it."""
         return 1 if format_1.fits(self.spec) else 2
 
-    @property
-    def solver_version(self) -> Any:  # TRANSITIONAL
-        return self.spec.model.version
-
 
 def write_record(backend: Backend, record: Record) -> None:
     data = _encoded(record)

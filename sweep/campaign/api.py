@@ -1,3 +1,0 @@
-"""TRANSITIONAL."""
-
-from sweep.api.run import chosen_store as chosen_store
