@@ -21,6 +21,8 @@ from sweep.core.registry import DEFAULT_MODEL
 from sweep.core.spec import OutputSettings, Spec
 from sweep.errors import InputError
 
+_RUN_KEYS: tuple[str, ...] = ("cases", "sample", "transmitter", "encoding")
+
 
 @dataclass(frozen=True)
 class Config:
@@ -83,7 +85,7 @@ def load_table_config(source: Source, overrides: Sequence[str] = ()) -> TableCon
     name, store = read_name_and_store(draft)
     output, given = read_output(draft), read_given(draft)
     settings = read_table_settings(draft)
-    unused = [key for key in ("cases", "sample", "transmitter", "encoding") if key in draft.tree]
+    unused = [key for key in _RUN_KEYS if key in draft.tree]
     unused += ["output.chunks"] if draft.table("output").get("chunks") is not None else []
     far = [axis for group in draft.keys.group_tables.values() for axis in group.gives]
     for key in dict.fromkeys(unused + [given.keys[axis] for axis in far if axis in given.keys]):
@@ -109,7 +111,7 @@ def _check_together(
 
 
 def _table_ranges(draft: Draft, given: Given) -> dict[str, tuple[float, float]]:
-    ranges = {}
+    ranges: dict[str, tuple[float, float]] = {}
     for name, entries in given.groups.items():
         if len(entries) > 1:
             members = " and ".join(entries[0].values)

@@ -1,8 +1,10 @@
 """The flags of `sweep point`, read by the same rules as a config's keys."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sweep.config.keys import Keys
 from sweep.config.model_names import Named, model_names
@@ -69,7 +71,7 @@ def read_point(model: Model, texts: Mapping[str, str], variables: str | None = N
     problems.check()
 
     options = {name: values.get(name, value) for name, value in model.default_options.items()}
-    axes = {
+    axes: dict[str, NDArray[Any]] = {
         name: np.array([values.get(name, axis.default)], ARRAY_TYPES[axis.type])
         for name, axis in model.axes.items()
         if name not in options

@@ -1,5 +1,6 @@
 """A model's config as a JSON Schema, for editors. It checks the form; loading checks the values."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, get_args
 
@@ -25,6 +26,7 @@ Schema = dict[str, Any]
 
 _NUMERAL = r"^\s*[-+]?\.?[0-9]"
 _NUMBER = {"type": ["number", "string"], "pattern": _NUMERAL}
+_POSITIVE = _NUMBER | {"exclusiveMinimum": 0}
 _TEXT = {"type": "string"}
 
 
@@ -99,8 +101,8 @@ def _fixed_sections(model: Model) -> dict[str, tuple[str, Schema, tuple[str, ...
         sections["transmitter"] = ("One end of every path in the case list.", position, ())
     if model.name == DEFAULT_MODEL:
         table = {
-            "tolerance_db": _about("The largest error of an amplitude, in dB.") | _NUMBER,
-            "tolerance_rad": _about("The largest error of a phase, in radians.") | _NUMBER,
+            "tolerance_db": _about("The largest error of an amplitude, in dB.") | _POSITIVE,
+            "tolerance_rad": _about("The largest error of a phase, in radians.") | _POSITIVE,
             "layout": _about("reduced tabulates the Fock variables; physical, the axes themselves.")
             | {"enum": list(get_args(Layout))},
         }
@@ -153,7 +155,10 @@ def _value(quantity: Quantity) -> Schema:
 
 
 def _option(quantity: Quantity) -> Schema:
-    return _described(quantity) | _value(quantity)
+    axis = quantity.axis
+    bounds = {"minimum": axis.low, "maximum": axis.high} if not axis.needs_unit else {}
+    finite = {key: bound for key, bound in bounds.items() if math.isfinite(bound)}
+    return _described(quantity) | _value(quantity) | finite
 
 
 def _swept(named: Named) -> Schema:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from inspect import Parameter, Signature
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperOption
+from typer.core import TyperCommand
 
 from sweep.cli.console import say, show_fields, show_json
 from sweep.cli.options import JsonOption, ModelOption, chosen_model
@@ -27,11 +28,18 @@ class _PointCommand(TyperCommand):
         words = [word for arg in args for word in re.split(r"(?<=^--model)=", arg)]
         names = [words[i + 1] for i, word in enumerate(words[:-1]) if word == "--model"]
         model = chosen_model(names[-1] if names else None) or named_model(DEFAULT_MODEL)
-        ctx.meta.update({_MODEL: model, _FLAGS: list(_flags(model)), _TEXTS: {}})
+        ctx.meta.update({_MODEL: model, _FLAGS: _flags(model)})
         return super().parse_args(ctx, args)
 
     def get_params(self, ctx: Any) -> list[Any]:
         return [*ctx.meta.get(_FLAGS, ()), *super().get_params(ctx)]
+
+    def invoke(self, ctx: Any) -> Any:
+        names = list(_spellings(ctx.meta[_MODEL]).values())
+        flags = [key for key in ctx.params if key.startswith("flag_")]  # in the order typed
+        texts = [(names[int(key.removeprefix("flag_"))], ctx.params.pop(key)) for key in flags]
+        ctx.meta[_TEXTS] = {name: text for name, text in texts if text is not None}
+        return super().invoke(ctx)
 
 
 COMMAND = _PointCommand
@@ -77,10 +85,10 @@ def _remarks(spec: "Spec", values: dict[str, float]) -> Iterator[str]:
             yield f"{name} is too small for a float and shows as 0; {in_decibels} is right."
 
 
-def _flags(model: "Model") -> Iterator[TyperOption]:
-    """A listed flag for each of the model's names, and a hidden one for each other spelling."""
+def _spellings(model: "Model") -> dict[str, str]:
+    """Each flag, and the name of the model that it spells."""
     from sweep.config.model_names import model_names
-    from sweep.config.point import describe_flag, flag
+    from sweep.config.point import flag
 
     names = model_names(model)
     spellings = {flag(spelling): name for spelling, name in names.names.spellings.items()}
@@ -88,20 +96,32 @@ def _flags(model: "Model") -> Iterator[TyperOption]:
         spellings.setdefault(flag(spelling.lower()), name)
         spellings.setdefault(flag(spelling).replace("-", "_").replace("__", "--", 1), name)
     spellings |= {flag(name): name for name in names.all}
-    for index, (spelling, name) in enumerate(spellings.items()):
+    return {text: name for text, name in spellings.items() if re.fullmatch(r"--[\w-]+", text)}
 
-        def keep(ctx: Any, _: Any, text: str | None, name: str = name) -> None:
-            if text is not None:
-                ctx.meta[_TEXTS][name] = text
 
-        if re.fullmatch(r"--[\w-]+", spelling):
-            named = names.all[name]
-            yield TyperOption(
-                param_decls=[f"flag_{index}", spelling],
-                metavar="VALUE",
-                help=re.sub(r"([\\*\[\]<])", r"\\\1", describe_flag(named)),  # it is Markdown
-                hidden=spelling != flag(name),
-                rich_help_panel="Solver" if names.is_option(named) else f"Axes of {model.name}",
-                expose_value=False,
-                callback=keep,
-            )
+def _flags(model: "Model") -> list[Any]:
+    """A listed flag for each of the model's names, and a hidden one for each other spelling."""
+    from sweep.config.model_names import model_names
+    from sweep.config.point import describe_flag, flag
+
+    names, parameters = model_names(model), []
+    for index, (spelling, name) in enumerate(_spellings(model).items()):
+        named = names.all[name]
+        option = typer.Option(
+            None,
+            spelling,
+            metavar="VALUE",
+            help=re.sub(r"([\\*\[\]<])", r"\\\1", describe_flag(named)),  # it is Markdown
+            hidden=spelling != flag(name),
+            rich_help_panel="Solver" if names.is_option(named) else f"Axes of {model.name}",
+        )
+        key = f"flag_{index}"
+        parameters.append(Parameter(key, Parameter.KEYWORD_ONLY, default=option, annotation=str))
+
+    # A function's signature is the only public way to have Typer build options.
+    def declaration() -> None: ...
+
+    declaration.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    holder = typer.Typer(add_completion=False)
+    holder.command()(declaration)
+    return list(typer.main.get_command(holder).params)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.config.limits import MAX_AXIS_LENGTH, MAX_SAMPLE_VALUES
-from sweep.config.sections.draft import Draft
+from sweep.config.sections.draft import Draft, Readers
 from sweep.config.sections.settings import count
 from sweep.config.values.axes import AxisValues
 from sweep.config.values.quantity import choose
@@ -33,7 +33,7 @@ _Places = NDArray[np.uint64]
 def read_sample(draft: Draft) -> dict[str, Any] | None:
     """What `[sample]` asks for, or None if that is wrong."""
     before = len(draft.problems)
-    readers = {
+    readers: Readers = {
         "method": partial(choose, choices=METHODS),
         "points": partial(count, high=MAX_AXIS_LENGTH),
         "seed": partial(count, high=MAX_SEED, low=0),

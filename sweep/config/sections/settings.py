@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 from sweep.config.keys import unknown_key
 from sweep.config.names import Names
 from sweep.config.problems import Problems, shown
-from sweep.config.sections.draft import Draft
+from sweep.config.sections.draft import Draft, Readers
 from sweep.config.values.numerals import split_number
 from sweep.config.values.quantity import choose, whole_number
 from sweep.core.spec import (
@@ -32,7 +32,7 @@ def read_name_and_store(draft: Draft) -> tuple[str, str | None]:
 
 
 def read_output(draft: Draft) -> OutputSettings:
-    readers = {
+    readers: Readers = {
         "variables": partial(read_variables, choices=list(draft.model.outputs)),
         "dtype": partial(choose, choices=get_args(Dtype)),
         "chunk_points": partial(count, high=MAX_CHUNK_POINTS),
@@ -80,7 +80,7 @@ def read_chunks(
 
 
 def read_table_settings(draft: Draft) -> dict[str, Any]:
-    readers = {
+    readers: Readers = {
         "tolerance_db": partial(_tolerance, unit="dB"),
         "tolerance_rad": partial(_tolerance, unit="rad"),
         "layout": partial(choose, choices=get_args(Layout)),

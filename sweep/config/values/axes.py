@@ -49,7 +49,9 @@ class AxisValues:
     def values(self) -> NDArray[Any]:
         """In the order given; or, where a range shares values with another part, their union."""
         stored = self.quantity.target or self.quantity
-        pieces, singles, spans = [], [], []
+        pieces: list[NDArray[Any]] = []
+        singles: list[NDArray[Any]] = []
+        spans: list[NDArray[Any]] = []
         for is_range, parts in groupby(self.parts, lambda part: isinstance(part, Range)):
             if is_range:
                 expanded = [self._expanded(part) for part in parts if isinstance(part, Range)]

@@ -48,7 +48,8 @@ def pint_conversion(typed: str, declared: str) -> Conversion | None:
         raise
     except (pint.PintError, ArithmeticError, TypeError, ValueError):
         return None
-    return Conversion(*(EXACT.divide(x.numerator, x.denominator) for x in (one - zero, zero)))
+    factor, offset = (EXACT.divide(x.numerator, x.denominator) for x in (one - zero, zero))
+    return Conversion(factor, offset)
 
 
 def _curve(typed: str, declared: str) -> "partial[Decimal]":
