@@ -49,8 +49,11 @@ def _along_first(
 
     turns = np.nan_to_num(np.round(np.diff(phase, axis=0, prepend=phase[:1]) / (2 * np.pi)))
     phase = phase - 2 * np.pi * turns.cumsum(axis=0)
-    new_level, new_phase = None if level is None else at_point(level), at_point(phase)
-    if level is None or len(phase) < 3:
+    new_phase = at_point(phase)
+    if level is None:
+        return None, new_phase
+    new_level = at_point(level)
+    if len(phase) < 3:
         return new_level, new_phase
 
     field = np.exp(level - new_level + 1j * (phase - new_phase))

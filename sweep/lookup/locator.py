@@ -180,7 +180,7 @@ class _List:
 def _is_same(values: NDArray[Any], nodes: NDArray[Any]) -> Mask:
     if nodes.dtype.kind != "f":
         return np.asarray(values == nodes, bool)
-    return np.abs(values - nodes) <= _ROUNDING * np.abs(nodes)
+    return np.asarray(np.abs(values - nodes) <= _ROUNDING * np.abs(nodes), bool)
 
 
 def _some(texts: Sequence[str]) -> str:

@@ -155,7 +155,7 @@ def result_warning(store: Store) -> str:
         "`sweep status` shows where and why. To compute just those, run again with "
         "--retry-failed, or after fixing the function with --allow-edited-source."
     )
-    return " ".join(filter(None, [failed and failures, underflow_message(store)]))
+    return " ".join(filter(None, [failures if failed else "", underflow_message(store)]))
 
 
 def _state(store: Store, attempt: Attempt, has_metadata: bool) -> State:
