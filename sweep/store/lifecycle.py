@@ -55,7 +55,7 @@ def matching_record(backend: Backend, spec: Spec) -> Record | None:
     if record is None:
         return None
     stored = record.spec
-    spec = with_stored_labels(stored, spec)
+    spec = with_stored_labels(record, spec)
     if found := differences(record, spec):
         raise InputError(
             f"{backend.location} holds a different sweep:\n"

@@ -121,6 +121,21 @@ def test_a_polarization_label_that_repeats_the_option_resumes(store, client):
     assert (found.format_version, *found.polarization.values) == (1, "vertical", "vertical")
 
 
+def test_columns_that_were_labels_keep_their_names_and_their_text(store, client, tmp_path):
+    before = snapshot(unpack("coordinates", store))
+    found = sweep.run(FIXTURES / "coordinates.toml", store, client)
+    assert snapshot(store) == before
+    assert (found.hop.values.tolist(), found.rx_lat.values[0]) == (["1", "1"], "52.5N")
+
+    config = shutil.copy(FIXTURES / "coordinates.toml", tmp_path)
+    cases = (FIXTURES / "coordinates.csv").read_text()
+    (tmp_path / "coordinates.csv").write_text(cases.replace(",1,30", ",2,30"))
+    with pytest.raises(InputError, match='head it "label hop"'):
+        sweep.run(config, store, client)
+    (tmp_path / "coordinates.csv").write_text(cases.replace("52.5N", "52.51N"))
+    assert sweep.run(config, store, client).rx_lat.values[0] == 52.51
+
+
 def test_a_polarization_label_that_was_not_obeyed_is_explained(store, client, tmp_path):
     chunk_files(unpack("mixed-polarization", store))[0].unlink()
     with pytest.raises(InputError, match='head it "label polarization"'):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sweep.config.sheets.coordinates import read_angles, read_coordinate_heading
 from sweep.core.formatting import counted, shown_span, shown_value
 from sweep.core.model import RUN_OPTIONS
 from sweep.core.quantities import Axis
@@ -31,7 +32,7 @@ def differences(record: Record, spec: Spec) -> list[str]:
             f'To keep it as one, head it "label {name}"'
             for dim in stored.dimensions
             for name in dim.labels
-            if name in spec.axes
+            if name in spec.axes or spec.options.get(name) != stored.options.get(name)
         ),
         *(
             f"{name}: the store declares {old[name]}, this run {new[name]}"
@@ -46,25 +47,34 @@ def differences(record: Record, spec: Spec) -> list[str]:
     ]
 
 
-def with_stored_labels(stored: Spec, spec: Spec) -> Spec:
-    """`spec`, with a column as a label again if it is one in the store and changes no value.
+def with_stored_labels(record: Record, spec: Spec) -> Spec:
+    """`spec`, with a case list's columns in the form in which a store of format 1 has them.
 
-    To the first release, a case list's column `polarization` or `hop` was only a label. The store
-    holds what the same list means today if each row repeats the option that it was computed with.
+    The first release kept `hop` or `rx_lat` as text under that name. Today the one would become
+    `label_hop` and the other numbers, and a resumed store would change under its readers.
     """
-    dimensions, options = [], dict(spec.options)
-    for dim in spec.dimensions:
-        labels = next((old.labels for old in stored.dimensions if old.name == dim.name), {})
-        repeated = {
-            name: (str(stored.options[name]),) * len(values)
-            for name, values in dim.coordinates.items()
-            if name in labels and name in stored.options
-            if (values == stored.options[name]).all()
-        }
-        options |= {name: stored.options[name] for name in repeated}
-        rest = {name: values for name, values in dim.coordinates.items() if name not in repeated}
-        dimensions.append(Dimension(dim.name, rest, {**dim.labels, **repeated}, dim.extras))
-    return replace(spec, dimensions=tuple(dimensions), options=options)
+    if record.format_version > 1:
+        return spec
+    stored = {dim.name: dim.labels for dim in record.spec.dimensions}
+    return replace(
+        spec, dimensions=tuple(_as_stored(dim, stored.get(dim.name, {})) for dim in spec.dimensions)
+    )
+
+
+def _as_stored(dim: Dimension, stored: Mapping[str, tuple[str, ...]]) -> Dimension:
+    free = stored.keys() - {*dim.coordinates, *dim.labels, *dim.extras}
+    renamed = {f"label_{name}": name for name in free if f"label_{name}" not in stored}
+    labels = {renamed.get(key, key): texts for key, texts in dim.labels.items()}
+    extras = dict(dim.extras)
+    for name in dim.extras:
+        if name in stored and (heading := read_coordinate_heading(name)):
+            angles = read_angles(stored[name], heading, lambda *_: None)
+            if np.array_equal(angles, extras[name].values):
+                labels[name] = stored[name]
+                del extras[name]
+    if labels.keys() == stored.keys():
+        labels = {name: labels[name] for name in stored}
+    return Dimension(dim.name, dim.coordinates, labels, extras)
 
 
 def _model_name(spec: Spec) -> str:
