@@ -40,7 +40,7 @@ class Keys:
             "axes": Names({n: x.aliases for n, x in names.all.items() if names.can_vary(x)}),
             "solver": Names({name: option.aliases for name, option in model.options.items()}),
             **{
-                name: Names(group.keys | dict.fromkeys(self._naming_keys(name), ()))
+                name: Names(group.keys | self._naming_keys(name))
                 for name, group in self.group_tables.items()
             },
             **_FIXED_SECTIONS,
@@ -90,12 +90,12 @@ class Keys:
                 return "unknown key here. It belongs at the top level, above the first [section]"
         return unknown_key(key, known)
 
-    def _naming_keys(self, name: str) -> list[str]:
+    def _naming_keys(self, name: str) -> dict[str, tuple[str, ...]]:
         """`[receiver]` names its entry under `ground`, the group that has the same members."""
         groups = self.model.groups
         keys = groups[name].members.keys()
         alike = [n for n, group in groups.items() if n != name and group.members.keys() == keys]
-        return alike or ["name"]
+        return {n: groups[n].aliases for n in alike} or {"name": ()}
 
 
 def unknown_key(key: str, known: Names) -> str:

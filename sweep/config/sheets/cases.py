@@ -68,7 +68,8 @@ def read_cases(
             f"{source_name(source)} gives no axis but those in the config. Name a column after an"
             " axis, and take that axis out of [axes]"
         )
-    dimension, unused = _dimension(rows, coordinates, headings)
+    crossed = [name for name, (key, _) in given.items() if key.startswith("axes.")]
+    dimension, unused = _dimension(rows, coordinates, crossed, headings)
     remarks = _remarks(rows, options, unused, idle, headings)
     return Cases(dimension, options, (*notes, *(f"{source_name(source)}: {r}." for r in remarks)))
 
@@ -180,7 +181,7 @@ def _constant_options(
 
 
 def _dimension(
-    rows: Rows, coordinates: Mapping[str, NDArray[Any]], headings: Headings
+    rows: Rows, coordinates: Mapping[str, NDArray[Any]], crossed: list[str], headings: Headings
 ) -> tuple[Dimension, list[int]]:
     """Also the positions of the columns that became labels."""
     groups = headings.names.groups
@@ -189,11 +190,13 @@ def _dimension(
     columns = {rows.positions[name]: name for name in rows.extras if name in rows.positions}
     extras = {name: extra for name, extra in rows.extras.items() if name not in rows.positions}
     model, unused = headings.model, []
-    taken = {name.lower() for name in (*headings.names.all, *model.outputs)} | _RESERVED
+    free = _free_names(headings, {*coordinates, *crossed})
+    names = (name for name in (*headings.names.all, *model.outputs) if name not in free)
+    taken = {name.lower() for name in names} | _RESERVED
     for position, (header, cells) in enumerate(zip(rows.header, rows.cells, strict=True)):
         if position in kept:
             continue
-        key = stem = _label_key(header, taken, headings) or f"column_{position + 1}"
+        key = stem = _label_key(header, taken, free, headings) or f"column_{position + 1}"
         copy = 1
         while key in labels or key in extras or key in taken:
             copy += 1
@@ -206,13 +209,21 @@ def _dimension(
     return Dimension("case", coordinates, labels, extras), unused
 
 
-def _label_key(header: str, taken: Collection[str], headings: Headings) -> str:
-    """A lower-case ASCII identifier that is not, and does not read as, a name of the model."""
+def _free_names(headings: Headings, swept: set[str]) -> set[str]:
+    """The model's names that are no arrays here. A label keeps one, as programs rely on."""
+    names = headings.names
+    options = {n for n, x in names.all.items() if names.is_option(x) and swept.isdisjoint(x.gives)}
+    return options.union(_alternatives(headings.model))
+
+
+def _label_key(header: str, taken: set[str], free: set[str], headings: Headings) -> str:
+    """A lower-case ASCII identifier that is not, and does not read as, an array's name."""
     if not header.isascii():
         from anyascii import anyascii
 
         header = anyascii(header)
     key = re.sub(r"[^a-z0-9]+", "_", header.lower())[:_MAX_KEY_LENGTH].strip("_")
-    if key[:1].isdigit() or key in taken or headings.read(key):
+    heading = headings.read(key)
+    if key[:1].isdigit() or key in taken or (heading and heading.named.name not in free):
         return f"label_{key}"
     return key

@@ -61,7 +61,7 @@ def test_a_constant_column_sets_its_option(cases):
     found = cases("d_km,hop,method,pol\n5,2,flat,V\n6,2,Flat,H\n")
     assert found.options == {"hop": 2, "method": "flat"}
     assert list(found.dimension.coordinates) == ["polarization", "distance"]
-    assert list(found.dimension.labels) == ["label_hop", "label_method"]
+    assert list(found.dimension.labels) == ["hop", "method"]
     assert 'column "hop" sets hop = 2 for all rows' in " ".join(found.notes)
     assert "change no value" not in " ".join(found.notes)
 
@@ -93,7 +93,7 @@ def test_a_column_that_agrees_with_the_config_is_a_label(cases):
     given = {"axes.alpha": [0.75], "solver.hop": [2], "axes.sigma": [5], "axes.epsilon": [80]}
     found = cases("d_km,k,hop,ground,terrain\n5,1.333,2,sea,sea\n", given)
     assert (list(found.dimension.coordinates), found.options) == (["distance"], {})
-    assert list(found.dimension.labels) == ["label_k", "label_hop", "label_ground", "terrain"]
+    assert list(found.dimension.labels) == ["k", "hop", "label_ground", "terrain"]
 
 
 @pytest.mark.parametrize(
@@ -110,6 +110,13 @@ def test_a_column_that_agrees_with_the_config_is_a_label(cases):
 def test_a_column_that_differs_from_the_config_is_refused(cases, text, given):
     with pytest.raises(InputError, match=f"is given twice, here and in {next(iter(given))}"):
         cases(text, given)
+
+
+def test_a_label_keeps_the_key_that_the_first_release_gave_it(cases):
+    text = "d_km,receiver,wavelength\n5,Oslo,long\n"
+    assert list(cases(text).dimension.labels) == ["receiver", "wavelength"]
+    swept = {"axes.receiver_sigma": [1, 5], "axes.receiver_epsilon": [15, 80]}
+    assert list(cases(text, swept).dimension.labels) == ["label_receiver", "wavelength"]
 
 
 def test_no_label_has_a_name_of_the_model(cases):
