@@ -5,7 +5,7 @@ import logging
 import math
 import operator
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import EllipsisType
 from typing import Any
@@ -106,7 +106,7 @@ class _Selection:
         )
         kept = dimensions if kept is None else kept
         plain = plain[tuple(slice(None) if i in kept else 0 for i in dimensions)]
-        array = _SweepArray(plain.dask, plain.name, plain.chunks, meta=plain._meta)
+        array = _SweepArray(plain.dask, plain.name, plain.chunks, meta=plain._meta)  # type: ignore[no-untyped-call]
         array.origin = self, variable, kept, plain.name
         return array
 
@@ -133,15 +133,16 @@ class _SweepArray(da.Array):
 
     def __getitem__(self, index: Any) -> Any:
         selection, variable, kept, name = self.origin
+        by_dask: Callable[[Any], Any] = super().__getitem__
         parts = index if isinstance(index, tuple) else (index,)
         lists = [p for p in parts if not isinstance(p, int | np.integer | slice | EllipsisType)]
         is_plain = all(isinstance(p, np.ndarray | list) and np.ndim(p) == 1 for p in lists)
         if name != self.name or len(lists) > 1 or not is_plain:  # assigning to it renames it
-            return super().__getitem__(index)
+            return by_dask(index)
         parts = normalize_index(parts, self.shape)
         picked = {i: np.arange(n)[p] for i, p, n in zip(kept, parts, self.shape, strict=True)}
         if not all(at.size for at in picked.values()):
-            return super().__getitem__(index)
+            return by_dask(index)
         narrowed = selection.narrowed({i: np.atleast_1d(at) for i, at in picked.items()})
         return narrowed.array(variable, [i for i, at in picked.items() if at.ndim])
 

@@ -111,7 +111,10 @@ def _number(name: str, value: Any) -> float:
 def _column(kind: str, data: Any, start: int) -> Iterable[Any]:
     if kind == "constant":
         return repeat(data)
-    return islice(data, start, None) if kind == "text" else memoryview(data).cast(kind)[start:]
+    if kind == "text":
+        return islice(data, start, None)
+    view = memoryview(data)
+    return view.cast("d")[start:] if kind == "d" else view.cast("q")[start:]
 
 
 def _call_each(
@@ -119,7 +122,7 @@ def _call_each(
 ) -> None:
     outputs, start = request["outputs"], request["start"]
     function, order = _by_position(function, list(request["inputs"]))
-    columns = [_column(*request["inputs"][name], start) for name in order]
+    columns = [_column(kind, data, start) for kind, data in map(request["inputs"].get, order)]
     width = len(outputs)
     for i, point in zip(range(start, request["count"]), zip(*columns, strict=False), strict=False):
         position[0] = i

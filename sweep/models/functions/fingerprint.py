@@ -136,7 +136,7 @@ class Fingerprint:
         for node in ast.walk(tree):
             if isinstance(node, ast.FunctionDef) and place == (
                 node.name,
-                min(part.lineno for part in (node, *node.decorator_list)),
+                min([node.lineno, *(part.lineno for part in node.decorator_list)]),
             ):
                 found = copy.deepcopy(node)
                 found.decorator_list = []  # what they do is found through their wrappers
