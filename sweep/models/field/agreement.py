@@ -37,7 +37,7 @@ def agreement(
     terms.compute({ALL_HOPS, *hops_needed(skyward)})
     names = {"ground_wave", "sky_wave", *(term_of(name)[0] for name in skyward)}
     fresh = {name: np.nan_to_num(terms.ratio(name)) for name in names}
-    power = inputs.get("power", options.get("power"))
+    power = inputs["power"] if "power" in inputs else options["power"]
     strongest = 10 ** ((WEAKEST_DB - terms.reference_db) / 20) * np.sqrt(np.divide(power, 1e3))
     for ratio in fresh.values():
         strongest = np.maximum(strongest, np.abs(ratio))

@@ -90,7 +90,7 @@ def chunk_stages(
     order = sorted(range(len(dimensions)), key=lambda i: (ranks[i], -i))
     bytes_per_point = 130 + 16 * len(outputs) + 34 * len(hops_needed(outputs))
     points = min(points, int(_CHUNK_BYTES / bytes_per_point))
-    extents, stages = [1] * len(dimensions), []
+    stages: list[ChunkStage]
     shortest, budget = _CHUNK_SECONDS
     for _ in range(2):  # the second time, with chunks short enough to occupy many workers
         extents, stages = [1] * len(dimensions), []

@@ -90,7 +90,8 @@ class Terms:
         distance = self._at["distance"]
         at_one_watt = np.log(_MICROVOLTS_AT_ONE_WATT / distance)
         spreading = log_spreading(distance, self._options["earth_radius"])
-        return (at_one_watt + spreading + np.log(self._at["power"]) / 2) * DECIBELS_PER_NEPER
+        nepers = at_one_watt + spreading + np.log(self._at["power"]) / 2
+        return np.asarray(nepers * DECIBELS_PER_NEPER)
 
     @cached_property
     def _paths(self) -> Paths:
@@ -118,7 +119,7 @@ class Terms:
     def _delay(self, term: str) -> FloatArray:
         at = self._at
         if term == "ground_wave":
-            return self._ground_wave[1] * (-1 / (2 * np.pi * at["frequency"]))
+            return np.asarray(self._ground_wave[1] * (-1 / (2 * np.pi * at["frequency"])))
         radius = self._options["earth_radius"] / at["alpha"]
         detour = ray(hop_of(term), radius, at["height"], at["distance"]).detour
         return np.asarray(detour * (wavenumber(1.0) / (2 * np.pi)))

@@ -6,7 +6,7 @@ from sweep.core.arrays import ComplexArray
 
 
 def product(left: ComplexArray, right: ComplexArray) -> ComplexArray:
-    return left[:, :1] * right[0] + left[:, 1:] * right[1]
+    return np.asarray(left[:, :1] * right[0] + left[:, 1:] * right[1])
 
 
 def diagonal(value: ComplexArray) -> ComplexArray:

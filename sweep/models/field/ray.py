@@ -39,11 +39,11 @@ def ray_hops(
             rays = [ray(j, air.radius, ionosphere.height, distances) for j in numbers]
             sines, at = np.unique([each.sine for each in rays], return_inverse=True)
             matrices = reflection.at_reference_height(sines)
-            ground = [paths.column(name)[curve] for name in GROUND_AXES]
+            sigma, epsilon = (paths.column(name)[curve] for name in GROUND_AXES)
             path = np.array([alpha]), np.array([ionosphere.height]), np.array([frequency])
             for j, each, index in zip(numbers, rays, at.reshape(len(rays), -1), strict=True):
                 options = SolverOptions("uniform", hop=j, earth_radius=earth_radius)
-                size, turn = evaluate_points(*ground, *path, distances[column], options)
+                size, turn = evaluate_points(sigma, epsilon, *path, distances[column], options)
                 factor = _geometric_factor(air, ionosphere.height, each, distances)[column]
                 factor *= np.exp(2 * (size + 1j * turn)) / 2
                 matrix = matrices[..., index[column]]

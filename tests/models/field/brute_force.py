@@ -49,7 +49,9 @@ def impedance(ionosphere, frequency, radius, sines, tolerance=1e-9):
     k, (height, beta, *_) = wavenumber(frequency), ionosphere
 
     def matrix(z, level):
-        return wave_matrix(permittivity(ionosphere, frequency, level), sines * radius / (radius + z))
+        return wave_matrix(
+            permittivity(ionosphere, frequency, level), sines * radius / (radius + z)
+        )
 
     top, loss = height, 0
     while loss < 12:  # until no wave gets through, or every wave is short beside the profile

@@ -16,8 +16,8 @@ LANES = 32
 
 _STAGES = 12
 _SIZE = 16 * LANES  # two solutions of four complex components
-_TABLEAU = np.vstack([DOP853.A[1:], DOP853.B])  # type: ignore[attr-defined]
-_NODES = DOP853.C  # type: ignore[attr-defined]
+_TABLEAU = np.vstack([DOP853.A[1:], DOP853.B])
+_NODES = DOP853.C
 _STEPS_AT_ONCE = 512
 
 

@@ -13,7 +13,7 @@ from sweep.core.arrays import ComplexArray, FloatArray
 from sweep.models.field.air import Air
 from sweep.models.field.ionosphere.plasma import Ionosphere, coefficients, wave_matrix
 
-STEP = 1.0  # in radians of the fastest wave
+_STEP = 1.0  # in radians of the fastest wave
 _ROUND_TRIP_LOSS = 21.0  # nepers
 _PROBE_SINES = (0.0, 0.75, 1.0)
 _SPACING = 0.4  # of the altitudes probed, in units of 1/β
@@ -22,7 +22,7 @@ _PROBES = 12  # at a time
 _MOST_PROBES = 50 * _PROBES
 
 
-def mesh(ionosphere: Ionosphere, air: Air, step: float = STEP) -> ComplexArray:
+def mesh(ionosphere: Ionosphere, air: Air) -> ComplexArray:
     """From the top down to the ground."""
     upper = _up_to_top(ionosphere, air)
     lower = np.linspace(0, upper[0], math.ceil(upper[0].real * ionosphere.beta / 2), endpoint=False)
@@ -35,7 +35,7 @@ def mesh(ionosphere: Ionosphere, air: Air, step: float = STEP) -> ComplexArray:
             break
         points = np.insert(points, coarse + 1, (points[coarse] + points[coarse + 1]) / 2)
     total = np.concatenate([[0], np.cumsum((rate[1:] + rate[:-1]) / 2 * lengths)])
-    marks = np.linspace(total[-1], 0, math.ceil(total[-1] / step) + 1)
+    marks = np.linspace(total[-1], 0, math.ceil(total[-1] / _STEP) + 1)
     return np.asarray(np.interp(marks, total, points))
 
 

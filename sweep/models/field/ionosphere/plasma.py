@@ -38,7 +38,7 @@ class Ionosphere(NamedTuple):
         level = gyro * math.cos(dip)
         x, y, z = level * math.cos(azimuth), level * math.sin(azimuth), -gyro * math.sin(dip)
         parts = np.array(
-            [np.eye(3), [[0, -z, y], [z, 0, -x], [-y, x, 0]], np.outer(*[(x, y, z)] * 2)]
+            [np.eye(3), [[0, -z, y], [z, 0, -x], [-y, x, 0]], np.outer([x, y, z], [x, y, z])]
         )
         weights = np.array([-u, np.full_like(u, 1j), 1 / u]) * (plasma / (u * u - gyro**2))
         return np.asarray((parts.reshape(3, 9).T @ weights).reshape(3, 3, -1))

@@ -6,7 +6,7 @@ from sweep.core.arrays import ComplexArray, FloatArray
 from sweep.models.field.air import Air
 from sweep.models.field.ionosphere.descent import Descent
 from sweep.models.field.ionosphere.interpolation import interpolated
-from sweep.models.field.ionosphere.mesh import STEP, mesh
+from sweep.models.field.ionosphere.mesh import mesh
 from sweep.models.field.ionosphere.plasma import Ionosphere
 from sweep.models.field.matrices import diagonal, solve
 
@@ -16,8 +16,8 @@ _FIRST_CUTS = (0.6, 0.86, 0.96)  # the reflection changes ever faster toward gra
 class Reflection:
     """Of one ionosphere at one frequency. Sines lie along a line, in rising order."""
 
-    def __init__(self, ionosphere: Ionosphere, air: Air, step: float = STEP) -> None:
-        altitudes = mesh(ionosphere, air, step)
+    def __init__(self, ionosphere: Ionosphere, air: Air) -> None:
+        altitudes = mesh(ionosphere, air)
         self._air, self._height = air, ionosphere.height
         self._impedance = Descent(ionosphere, air, altitudes)
         plasma, _, u = ionosphere.ratios(air.frequency, altitudes.real)
@@ -45,7 +45,7 @@ class Reflection:
     def at_reference_height(self, sine: FloatArray) -> ComplexArray:
         """R at h′, for real sines up to 1."""
         above, below = (self._air.falling_over_rising(sine, z) for z in (self._height, 0.0))
-        return self.at_ground(sine + 0j) * (above / below)
+        return self.at_ground(sine.astype(complex)) * (above / below)
 
     def _without_delay(self, sine: ComplexArray) -> ComplexArray:
         rising, both = self._air.impedances(sine)

@@ -21,10 +21,10 @@ def hankel_matrix(k: float, sine: ComplexArray, even: int, distance: FloatArray)
     step = (sine[-1] - sine[even - 1]) / (len(sine) - even)
     phases = np.stack([np.exp(1j * k * distance), np.exp(-1j * k * step * distance)])
     reals = np.stack([distance, distance**2, 1 / distance, np.sqrt(distance), np.log(distance)])
-    kappa = k * sine
+    kappa: ComplexArray = k * sine
     _fill(
         kappa,
-        np.log(kappa / 2) + _GAMMA,
+        np.asarray(np.log(kappa / 2) + _GAMMA),
         np.sqrt(2j / np.pi) / np.sqrt(kappa),
         k,
         even,
