@@ -5,10 +5,12 @@ import json
 import re
 import socket
 import ssl
-from collections.abc import Iterator
+import threading
+from collections.abc import Coroutine, Iterator
+from concurrent.futures import Future
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sweep.campaign.clusters.batch.cluster_file import TlsFiles, at_home
 from sweep.campaign.clusters.connection import Connect, Connection, borrowing
@@ -101,7 +103,7 @@ def _connection(address: str, security: "Security") -> Iterator[Connection]:
     seconds = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     try:
         # A client would wait for ever on a port that accepts the connection and then is silent.
-        role = asyncio.run(asyncio.wait_for(_role(address, security, seconds), seconds + 2))
+        role = _in_own_thread(asyncio.wait_for(_role(address, security, seconds), seconds + 2))
         if role != "Scheduler":
             raise ClusterError(f"{address} is a Dask {role}. Give the scheduler's address.")
         client = Client(address, security=security, set_as_default=False)
@@ -113,6 +115,20 @@ def _connection(address: str, security: "Security") -> Iterator[Connection]:
         ) from error
     with closing(client), borrowing(client)(0) as connection:
         yield connection
+
+
+def _in_own_thread(question: Coroutine[Any, Any, str]) -> str:
+    """A notebook's thread runs an event loop already. A daemon thread does not delay Ctrl-C."""
+    answer: Future[str] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(asyncio.run(question))
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    return answer.result()
 
 
 async def _role(address: str, security: "Security", seconds: float) -> str:

@@ -5,6 +5,7 @@ import pytest
 
 import sweep
 from tests.campaign.clusters.hosts import Brake, Machine
+from tests.campaign.clusters.slurm import Slurm
 from tests.sweeps import small_config, write_config
 
 # 264 chunks: with the brake on, two workers would need nearly a minute.
@@ -33,6 +34,19 @@ def brake(tmp_path):
 def machine(tmp_path):
     with closing(Machine(tmp_path / "machine")) as machine:
         yield machine
+
+
+@pytest.fixture(scope="session")
+def booted_slurm(tmp_path_factory):
+    with closing(Slurm(tmp_path_factory.mktemp("slurm"))) as slurm:
+        slurm.boot()
+        yield slurm
+
+
+@pytest.fixture
+def slurm(booted_slurm):
+    yield booted_slurm
+    booted_slurm.cancel_all()
 
 
 @pytest.fixture

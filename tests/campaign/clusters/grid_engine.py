@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 from tests.campaign.clusters.hosts import Host
@@ -60,6 +61,19 @@ class GridEngine(Host):
     def jobs(self):
         """Their names, by id."""
         return dict(re.findall(r"(?m)^ *(\d+) +\S+ +(\S+)", self.run("qstat", "-u", "*")))
+
+    @contextmanager
+    def limit_on_jobs(self, count):
+        self._set_limit(count)
+        try:
+            yield
+        finally:
+            self._set_limit(0)
+
+    def _set_limit(self, count):
+        file = self.folder / "global"  # qconf takes the file's name for the configuration's
+        file.write_text(_with_values(self.run("qconf", "-sconf"), max_u_jobs=count))
+        self.run("qconf", "-Mconf", file)
 
     def _mount(self, name, target, text=None):
         if text is not None:

@@ -31,19 +31,20 @@ def exports(variables):
     ]
 
 
-def test_a_deleted_job_is_replaced_and_other_work_is_left_alone(
+def test_under_a_limit_on_jobs_a_deleted_one_is_replaced_and_other_work_is_left_alone(
     engine, arguments, brake, store, laptop_store, tmp_path
 ):
     other = engine.run("qsub", "-terse", "-h", "-N", "thesis", "-b", "y", "true").strip()
     (tmp_path / ".sge_qstat").write_text("-s z\n")  # the user's listings show only finished jobs
-    cluster = arguments(job_script_prologue=exports(brake.environment))
-    driver = engine.start("sweep", "run", *cluster, cwd=tmp_path)
-    wait_until(lambda: workers_at(store) == {"job1"}, "the job computes")
-    [ours] = engine.jobs().keys() - {other}
-    engine.run("qdel", ours)
-    wait_until(lambda: workers_at(store) == {"job2"}, "a new job computes")
-    brake.release()
-    driver.finish()
+    cluster = arguments(jobs=4, job_script_prologue=exports(brake.environment))
+    with engine.limit_on_jobs(2):
+        driver = engine.start("sweep", "run", *cluster, cwd=tmp_path)
+        wait_until(lambda: workers_at(store) == {"job1"}, "the job computes")
+        [ours] = engine.jobs().keys() - {other}
+        engine.run("qdel", ours)
+        wait_until(lambda: workers_at(store) - {"job1"}, "a new job computes")
+        brake.release()
+        assert "2 jobs are allowed per user" in driver.finish()
     wait_until(lambda: engine.jobs() == {other: "thesis"}, "only the other job is left", 15)
     engine.run("qdel", other)
     assert_same_bits(store, laptop_store)

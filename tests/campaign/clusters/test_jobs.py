@@ -1,7 +1,9 @@
 """Scripts, replies, listings and cancelling, against stand-ins for the batch systems' commands."""
 
+import logging
 import os
 import subprocess
+import sys
 from contextlib import closing
 
 import dask
@@ -11,6 +13,7 @@ from sweep.campaign.clusters.batch import run_jobs
 from sweep.campaign.clusters.batch.cluster_file import BatchSettings, JobCount
 from sweep.campaign.clusters.batch.jobs import JobQueue
 from sweep.campaign.clusters.batch.systems import JobStatus, State
+from sweep.cli.driving import driving
 from sweep.errors import ClusterError
 
 BANNER = "Welcome to the Stampede3 Supercomputer\n3\n2025.01\n--> Verifying 3 quotas...OK"
@@ -173,6 +176,31 @@ def test_a_failed_cancellation_is_tried_again_and_then_reported(site_of, caplog)
     [warning] = caplog.messages
     assert "Socket timed out" in warning
     assert warning.endswith("Try again with: scancel 41 42")
+
+
+def test_a_failed_cancellation_is_shown_though_the_command_silences_logging(site_of, capsys):
+    site = site_of("slurm")
+    site.command("scancel", "exit 1")
+    try:
+        with driving(), site.queue() as queue:
+            queue.submit()
+    finally:
+        logging.disable(logging.NOTSET)
+    assert "Try again with: scancel 41 42" in capsys.readouterr().err
+
+
+_FROM_A_THREAD = """
+from concurrent.futures import ThreadPoolExecutor
+from sweep.campaign.clusters.batch.cluster_file import BatchSettings, JobCount
+from sweep.campaign.clusters.batch.script import JobScripts
+
+settings = BatchSettings("slurm", JobCount(1, 1), 1, 10**9, 3600)
+ThreadPoolExecutor().submit(JobScripts, settings, "tcp://127.0.0.1:8786", {}).result()
+"""
+
+
+def test_jobs_can_be_submitted_from_any_thread():
+    subprocess.run([sys.executable, "-c", _FROM_A_THREAD], check=True)
 
 
 def test_one_empty_listing_does_not_leave_jobs_behind(site_of):

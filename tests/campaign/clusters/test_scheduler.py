@@ -1,5 +1,6 @@
 """Sweeps on `dask scheduler` and `dask worker` processes."""
 
+import asyncio
 import json
 import re
 import signal
@@ -10,13 +11,14 @@ import dask
 import pytest
 from distributed import Security
 
+import sweep
 from sweep.campaign.clusters.api import at_scheduler, from_cluster_file
 from sweep.errors import ClusterError
 from sweep.store.backends.location import open_backend
 from sweep.store.bookkeeping.attempts import latest_attempt
 from tests.campaign.clusters.hosts import Host, Machine, workers_at
 from tests.support import wait_until
-from tests.sweeps import assert_same_bits, chunks_done
+from tests.sweeps import assert_same_bits, chunks_done, small_config
 
 pytestmark = pytest.mark.slow
 
@@ -88,6 +90,13 @@ def test_workers_leave_and_join_over_tls(secure, machine, brake, config, store, 
     driver.finish()
     assert secure.poll() is None
     assert_same_bits(store, laptop_store)
+
+
+def test_a_scheduler_is_reached_from_a_running_event_loop_as_in_a_notebook(client, store):
+    async def cell():
+        return sweep.run(small_config(), store, scheduler=client.scheduler.address)
+
+    assert asyncio.run(cell()).amplitude.notnull().all()
 
 
 def connect_with(folder, address, keys):

@@ -5,33 +5,18 @@ import re
 import shutil
 import signal
 import stat
-from contextlib import closing
 
 import psutil
 import pytest
 
 from sweep.campaign.clusters.local import WORKER_ENVIRONMENT
 from tests.campaign.clusters.hosts import workers_at
-from tests.campaign.clusters.slurm import Slurm
 from tests.support import ROOT, wait_until
 from tests.sweeps import assert_same_bits, chunks_done
 
 pytestmark = [pytest.mark.slow, pytest.mark.site]
 
 KIND = "slurm"
-
-
-@pytest.fixture(scope="module")
-def booted(tmp_path_factory):
-    with closing(Slurm(tmp_path_factory.mktemp("slurm"))) as slurm:
-        slurm.boot()
-        yield slurm
-
-
-@pytest.fixture
-def slurm(booted):
-    yield booted
-    booted.cancel_all()
 
 
 def test_a_cancelled_job_is_replaced_and_the_numbers_are_the_laptops(

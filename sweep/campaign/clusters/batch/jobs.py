@@ -6,6 +6,7 @@ import logging
 import secrets
 import string
 import subprocess
+import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import astuple, dataclass
@@ -17,6 +18,7 @@ from sweep.campaign.clusters.batch.run_jobs import RunJobs
 from sweep.campaign.clusters.batch.script import JobScripts
 from sweep.campaign.clusters.batch.systems import SYSTEMS, JobId, Lsf
 from sweep.campaign.clusters.local import module_command, python_environment
+from sweep.core.terminal import printable
 from sweep.errors import ClusterError
 
 _LOG_LINES = 12
@@ -81,7 +83,7 @@ class JobQueue(RunJobs):
         """If this is interrupted, the cleanup process takes over."""
         try:
             if warning := self.cancel_all():
-                logging.getLogger("sweep").warning("%s", warning)
+                _warn(warning)
             self._tell_cleanup(cleanup.DONE)
         finally:
             assert self._cleanup.stdin
@@ -92,3 +94,12 @@ class JobQueue(RunJobs):
         assert self._cleanup.stdin
         with suppress(OSError):
             self._cleanup.stdin.write(f"{line}\n".encode())
+
+
+def _warn(message: str) -> None:
+    """Jobs that are left cost the user money, so this is shown even with logging switched off."""
+    logger = logging.getLogger("sweep")
+    if logger.isEnabledFor(logging.WARNING):
+        logger.warning("%s", message)
+    else:
+        print(printable(message), file=sys.stderr)

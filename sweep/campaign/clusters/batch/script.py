@@ -6,6 +6,7 @@ import signal
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import dask
 from distributed.utils import import_term
@@ -95,9 +96,9 @@ class JobScripts:
 
 
 def _job_class(name: str) -> Any:
-    """Importing dask-jobqueue makes Ctrl-C exit with code 0, as if the sweep were done: undo it."""
-    handler = signal.getsignal(signal.SIGINT)
-    found = import_term(f"dask_jobqueue.{name}")
-    if signal.getsignal(signal.SIGINT) is not handler:
-        signal.signal(signal.SIGINT, handler)
-    return found
+    """Import dask-jobqueue without letting it set its handler for Ctrl-C.
+
+    That would exit with code 0, as if the sweep were done, and can be set only in the main thread.
+    """
+    with mock.patch.object(signal, "signal"):
+        return import_term(f"dask_jobqueue.{name}")
