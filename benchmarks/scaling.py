@@ -18,6 +18,7 @@ import numpy as np
 import sweep
 from benchmarks.harness import (
     SWEEP,
+    Usage,
     config,
     fresh,
     in_turns,
@@ -39,7 +40,7 @@ def workers(folder: Path) -> None:
     times = in_turns(trials)
     seconds([*SWEEP, "verify", str(store)])
     shutil.rmtree(store)
-    note = f"{times['1']:.1f} s against {times['2']:.1f} s"
+    note = f"{times['1'].spread('.1f')} s against {times['2'].spread('.1f')} s"
     row(
         "2 workers / 1 worker, throughput, 1e9 points",
         times["1"] / times["2"],
@@ -59,32 +60,51 @@ def memory(folder: Path) -> None:
         row(f"peak memory of the {name}, 1e9 / 1e8 points", large / small, most=1.2, note=note)
 
 
-def many_chunks(folder: Path) -> None:
-    """Chunks of 100 points, each in a file of its own. The driver's time includes its start."""
+def small_chunks(folder: Path) -> None:
+    """Two shapes of sweep. The driver's time includes the scheduler's, and its own start."""
+    for variables, points in ((["phase"], 100), (["amplitude", "phase"], 1000)):
+        store = folder / "chunks.zarr"
+        used = _run_chunks(store, 100_000, points, variables)
+        shutil.rmtree(store)
+        row(
+            "ms of driver and scheduler for a chunk, of 1e5",
+            used.driver_processor_seconds / 100,
+            most=0.3,
+            note=f"{points} points of {' and '.join(variables)}; {used.seconds:.0f} s in all",
+        )
+
+
+def million_chunks(folder: Path) -> None:
+    """Processor time and memory, which other work on the machine changes little."""
     store, costs = folder / "chunks.zarr", []
     for chunks in (100_000, 1_000_000):
-        settings = config(chunks // 100, chunk_points=100, chunks_per_shard=1, variables=["phase"])
-        distances = {"start": "300 km", "stop": "4000 km", "num": 5000}
-        settings["axes"] |= {"sigma": [0.005, 5], "epsilon": 15, "height": "70 km"}
-        settings["axes"]["distance"] = distances
-        command = run_command(store, settings)
-        used = usage(command)
-        assert sum(1 for _ in (store / "phase").glob("c.*")) == chunks
-        driver_ms = 1e3 * used.driver_processor_seconds / chunks
-        costs.append((1e3 * used.seconds / chunks, driver_ms, used.driver_peak_bytes / 1e6))
-        row(
-            f"ms of driver and scheduler for a chunk, of {chunks:.0e}", driver_ms, most=0.3, note=""
-        )
-        print(
-            f"sweep status on {chunks:.0e} chunks: {seconds([*SWEEP, 'status', str(store)]):.1f} s"
-        )
+        before = sum(os.times()[2:4])
+        used = _run_chunks(store, chunks, 100, ["phase"])
+        times = (sum(os.times()[2:4]) - before, used.driver_processor_seconds)
+        costs.append((*(1e3 * each / chunks for each in times), used.driver_peak_bytes / 1e6))
+        status = seconds([*SWEEP, "status", str(store)])
         next((store / "phase").glob("c.*")).unlink()
-        print(f"resuming {chunks:.0e} chunks with one to do: {seconds(command):.1f} s")
+        resuming = seconds([*SWEEP, "run", str(store.with_suffix(".json"))])
+        print(
+            f"{chunks:.0e} chunks: run {used.seconds:.0f} s, status {status:.1f} s, "
+            f"resuming with one to do {resuming:.1f} s"
+        )
         shutil.rmtree(store)
-    names = ("time per chunk", "driver's time per chunk", "driver's memory")
+    names = ("processor time per chunk", "driver's time per chunk", "driver's memory")
     for name, unit, few, many in zip(names, ("ms", "ms", "MB"), *costs, strict=True):
         note = f"{many:.3g} {unit} against {few:.3g} {unit}"
         row(f"{name}, 1e6 / 1e5 chunks", many / few, most=1.25, note=note)
+
+
+def _run_chunks(store: Path, chunks: int, points: int, variables: list[str]) -> Usage:
+    """Each chunk is a block, with a file for each variable."""
+    settings = config(chunks // 100, chunk_points=points, chunks_per_shard=1, variables=variables)
+    distances = {"start": "300 km", "stop": "4000 km", "num": 50 * points}
+    settings["axes"] |= {"sigma": [0.005, 5], "epsilon": 15, "height": "70 km"}
+    settings["axes"]["distance"] = distances
+    used = usage(run_command(store, settings))
+    assert sum(1 for _ in (store / "phase").glob("c.*")) == chunks
+    return used
 
 
 @sweep.model(
@@ -96,32 +116,46 @@ def sleeper(shortest: float, longest: float, call: int) -> dict[str, float]:
     return {"began": began, "ended": time.time()}
 
 
-def many_threads(folder: Path) -> None:
+def even_threads(folder: Path) -> None:
+    _many_threads(folder, processes=10, shortest=1.0, longest=1.0, chunk_points=2)
+
+
+def uneven_threads(folder: Path) -> None:
+    _many_threads(folder, processes=25, shortest=0.1, longest=1.9, chunk_points=4)
+
+
+def _many_threads(
+    folder: Path, processes: int, shortest: float, longest: float, chunk_points: int
+) -> None:
     """The share of a minute that the threads spend inside the function, by its own clock."""
-    for processes, shortest, longest, chunk_points in ((10, 1.0, 1.0, 2), (25, 0.1, 1.9, 4)):
-        store = folder / "threads.zarr"
-        calls = {"start": 1, "stop": THREADS * (SETTLING_SECONDS + 65), "step": 1}
-        settings = {
-            "axes": {"shortest": shortest, "longest": longest, "call": calls},
-            "output": {"chunk_points": chunk_points},
-        }
-        with _dask_workers(folder, processes, THREADS // processes) as client:
-            started = time.process_time()
-            results = sweep.run(settings, store, client, model=sleeper, progress=False)
-            driver_seconds = time.process_time() - started
-        began, ended = results.began.values.ravel(), results.ended.values.ravel()
-        shutil.rmtree(store)
-        minute = began.min() + SETTLING_SECONDS + np.array([0, 60])
-        busy = (np.clip(ended, *minute) - np.clip(began, *minute)).sum() / (60 * THREADS)
-        whole = ended.max() - began.min()
-        overall = (ended - began).sum() / (whole * THREADS)
-        row(
-            f"share of a minute that {THREADS} threads are busy",
-            busy,
-            least=0.85,
-            note=f"{processes} workers, calls of {shortest:g} to {longest:g} s; "
-            f"{overall:.2f} of all {whole:.0f} s; driver {driver_seconds:.0f} s",
-        )
+    store = folder / "threads.zarr"
+    calls = {"start": 1, "stop": THREADS * (SETTLING_SECONDS + 65), "step": 1}
+    settings = {
+        "axes": {"shortest": shortest, "longest": longest, "call": calls},
+        "output": {"chunk_points": chunk_points},
+    }
+    with _dask_workers(folder, processes, THREADS // processes) as client:
+        started = time.process_time()
+        results = sweep.run(settings, store, client, model=sleeper, progress=False)
+        driver_seconds = time.process_time() - started
+    began, ended = results.began.values.ravel(), results.ended.values.ravel()
+    shutil.rmtree(store)
+
+    def busy(start: float, stop: float) -> float:
+        inside = np.clip(ended, start, stop) - np.clip(began, start, stop)
+        return float(inside.sum() / ((stop - start) * THREADS))
+
+    first, last = began.min(), ended.max()
+    start = first + SETTLING_SECONDS
+    sixths = [busy(start + offset, start + offset + 10) for offset in range(0, 60, 10)]
+    row(
+        f"share of a minute that {THREADS} threads are busy",
+        busy(start, start + 60),
+        least=0.85,
+        note=f"{processes} workers, calls of {shortest:g} to {longest:g} s; "
+        f"{min(sixths):.2f}–{max(sixths):.2f} of each 10 s; "
+        f"{busy(first, last):.2f} of all {last - first:.0f} s; driver {driver_seconds:.0f} s",
+    )
 
 
 @contextmanager
@@ -168,7 +202,10 @@ def first_write(folder: Path) -> None:
 
 
 def main(*names: str) -> None:
-    parts = {f.__name__: f for f in (workers, memory, many_chunks, many_threads, first_write)}
+    runs = (workers, memory, first_write, small_chunks, million_chunks)
+    parts = {part.__name__: part for part in (*runs, even_threads, uneven_threads)}
+    if unknown := [name for name in names if name not in parts]:
+        sys.exit(f"There is no part {unknown[0]}. Name any of: {', '.join(parts)}.")
     with scratch() as folder:
         for name in names or parts:
             parts[name](folder)
