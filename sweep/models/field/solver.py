@@ -31,6 +31,9 @@ class FieldSolver(Solver):
 
         return agreement(inputs, options, stored)
 
+    def check_values(self, axes: Inputs, options: Options) -> None:
+        check_distance(axes["distance"], options["earth_radius"])
+
     def conditions(self, inputs: Inputs, options: Options) -> list[Condition]:
         check_distance(inputs["distance"], options["earth_radius"])
         height = inputs["height"]
