@@ -36,7 +36,7 @@ _OUTSIDE_SIGNALS = {-getattr(signal, name, 0) for name in ("SIGTERM", "SIGKILL",
 
 
 class Fault(NamedTuple):
-    index: int  # of the point in hand; −1 if the process ended before it began one
+    position: int  # of the point in hand; −1 if the process ended before it began one
     cause: str
     may_pass: bool = False  # worth one more try
 

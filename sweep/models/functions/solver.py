@@ -64,11 +64,11 @@ class _Calls:
         with closing(Results(count * self._width)) as results:
             rows = results.values.reshape(count, self._width)
             while start < count and (fault := self._call(columns, count, start, results)):
-                place = np.unravel_index(fault.index, shape)
+                place = np.unravel_index(fault.position, shape)
                 self._failed(
                     {n: np.broadcast_to(v, shape)[place] for n, v in inputs.items()}, fault
                 )
-                rows[fault.index], start = np.nan, fault.index + 1
+                rows[fault.position], start = np.nan, fault.position + 1
             return rows.T.copy().reshape(self._width, *shape)
 
     def with_arrays(self, inputs: Inputs) -> FloatArray:
@@ -108,7 +108,7 @@ class _Calls:
             )
             if fault is None:
                 return None
-            start = max(start, fault.index)
+            start = max(start, fault.position)
             if not fault.may_pass or forgiven == start:
                 return fault._replace(index=start)
             forgiven = start
