@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
-NAMES = ("kernel", "writing", "peers", "scaling", "tables", "cases", "dashboard", "open_page")
+NAMES = (
+    *("kernel", "ground_wave", "field", "writing", "peers", "functions", "lazy", "scaling"),
+    *("reading", "export", "tables", "cases", "dashboard", "open_page", "power_cuts"),
+)
 
 failed = []
 for name in NAMES:

@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from pygments.lexers.special import TextLexer
+
 import sweep
 
 sys.path.insert(0, str(Path(__file__).parent))
@@ -19,6 +21,7 @@ html_show_copyright = False
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the tests run the notebook
 autodoc_typehints = "none"
+default_role = "literal"  # as in Markdown
 
 SECTIONS = {
     "Tutorials": "tutorials/time-signal tutorials/loran tutorials/own-solver",
@@ -36,6 +39,14 @@ def add_contents(app, page, source):
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}\n```\n"
 
 
+def folder_as_text(app, env, node, text):
+    """A link to a folder of the repository has no page on the site."""
+    page = Path(env.doc2path(node["refdoc"]))
+    return text if (page.parent / node["reftarget"]).is_dir() else None
+
+
 def setup(app):
+    app.add_lexer("csv", TextLexer)
+    app.connect("missing-reference", folder_as_text)
     write_reference(Path(app.srcdir, "reference"))
     app.connect("source-read", add_contents)

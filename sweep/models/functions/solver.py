@@ -110,7 +110,7 @@ class _Calls:
                 return None
             start = max(start, fault.position)
             if not fault.may_pass or forgiven == start:
-                return fault._replace(index=start)
+                return fault._replace(position=start)
             forgiven = start
 
     def _failed(self, inputs: Inputs, fault: Fault) -> None:
