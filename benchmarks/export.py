@@ -1,5 +1,6 @@
 """`sweep export` to CSV, beside pyarrow's writer on the same columns, already in memory."""
 
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -23,6 +24,8 @@ def main() -> None:
     pa.set_cpu_count(1)
     with scratch() as folder:
         for number, (name, settings) in enumerate(_sweeps(folder).items()):
+            if sys.argv[1:] and name not in sys.argv[1:]:
+                continue
             sweep.run(settings, store := folder / f"{number}.zarr")
             _compare(name, store, folder)
 
@@ -38,6 +41,7 @@ def _sweeps(folder: Path) -> dict[str, dict[str, Any]]:
     return {
         "a grid": grid,
         "a grid in float32": {**grid, "output": {"dtype": "float32"}},
+        "a grid of many chunks": config(10),
         "one long curve": {"axes": {"ground": "land", **PATH, "distance": distances}},
         "a case list": {
             "cases": str(folder / "cases.csv"),

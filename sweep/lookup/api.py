@@ -117,9 +117,7 @@ class Lookup:
             if name in arguments:
                 raise ArgumentError(f"{name} is given both by position and by name. Give it once.")
             if name not in known:
-                meant = model_names(model).find(name)
-                guess = meant.gives[0] if meant else model_names(model).names.closest(name)
-                hint = f" Did you mean {guess}?" if guess in known else ""
+                hint = _hint(model, name, known)
                 raise ArgumentError(f"A lookup takes no {name}.{hint} Give {either(known)}.")
         return {name: v for name, v in (arguments | dict(named)).items() if v is not None}
 
@@ -196,6 +194,16 @@ class LookupResult:
             for name, array in vars(self).items()
         )
         return f"<LookupResult {' '.join(fields)}>"
+
+
+def _hint(model: Model, name: str, known: Collection[str]) -> str:
+    names = model_names(model)
+    meant = names.find(name) or names.all.get(names.names.closest(name) or "")
+    if meant is None:
+        return ""
+    if meant.name in known:
+        return f" Did you mean {meant.name}?"
+    return f" Convert it to {meant.gives[0]}." if meant.gives[0] in known else ""
 
 
 def _texts(value: object, refusal: str) -> NDArray[Any]:

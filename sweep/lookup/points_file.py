@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.config.model_names import model_names
+from sweep.config.problems import shown
 from sweep.config.sheets.rows import Rows, read_table
 from sweep.core.formatting import counted
 from sweep.errors import InputError
@@ -18,6 +19,7 @@ from sweep.lookup.locator import Mask, Wording
 from sweep.views.csv_cells import number_cells, text_cells
 
 _ROWS_PER_PIECE = 2**14
+_MOST_NAMED = 30
 
 
 def look_up_file(
@@ -26,7 +28,7 @@ def look_up_file(
     transmitter: tuple[float, float] | None = None,
     encoding: str | None = None,
 ) -> tuple[Rows, Values, list[str]]:
-    """The file's rows, the outputs there, and warnings about any that are NaN."""
+    """The file's rows, the outputs there, and remarks on unused columns and on NaN."""
     locator = interpolator.locator
     model = locator.spec.model
     rows = read_table(
@@ -50,7 +52,7 @@ def look_up_file(
         values, outside = interpolator(given, len(rows.line_numbers), wording)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return rows, values, list(_nan_warnings(rows, values, outside))
+    return rows, values, [*_unused_columns(rows, values), *_nan_warnings(rows, values, outside)]
 
 
 def _unguarded(values: NDArray[Any], stored: NDArray[Any] | None) -> NDArray[Any]:
@@ -79,6 +81,19 @@ def csv_pieces(rows: Rows, values: Values) -> Iterator[str]:
         yield "\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\n"
 
 
+def _unused_columns(rows: Rows, results: Iterable[str]) -> Iterator[str]:
+    used, outputs = set(rows.positions.values()), set(map(_without_unit, results))
+    names = [
+        shown(header.strip())
+        for position, header in enumerate(rows.header)
+        if position not in used and _without_unit(header) not in outputs
+    ]
+    if names:
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        listed = ", ".join(names[:_MOST_NAMED])
+        yield f"note: kept as labels, which change no value: {listed}{more}."
+
+
 def _nan_warnings(rows: Rows, values: Values, outside: Mask) -> Iterator[str]:
     gaps = np.isnan([*values.values()]).any(axis=0) & ~outside
     for mask, cause in (
@@ -87,7 +102,7 @@ def _nan_warnings(rows: Rows, values: Values, outside: Mask) -> Iterator[str]:
     ):
         if len(found := np.flatnonzero(mask)):
             first = rows.line_numbers[found[0]]
-            yield f"NaN in {counted(len(found), 'row')}, first in row {first}: {cause}."
+            yield f"warning: NaN in {counted(len(found), 'row')}, first in row {first}: {cause}."
 
 
 def _set_apart(header: Sequence[str], results: Iterable[str]) -> list[str]:

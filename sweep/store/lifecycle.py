@@ -134,7 +134,9 @@ def empty(lease: Lease) -> None:
         lease.check()
         backend.delete(key)
     if others := [path for path in users_nodes(backend, ()) if "/" not in path]:
-        lease.notify(f"Kept from before, as no part of the sweep: {', '.join(others)}.")
+        lease.notify(
+            f"What you added to the earlier sweep is kept, and not recomputed: {', '.join(others)}."
+        )
 
 
 def _delete_arrays(lease: Lease, record: Record | None) -> None:

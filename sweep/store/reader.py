@@ -1,4 +1,4 @@
-"""Checked reading: every chunk is held against its own checksum and the ledger's."""
+"""Checked reading: every chunk must match its own checksum and the ledger's."""
 
 import itertools
 import math
@@ -71,7 +71,7 @@ class Store:
         if attempt and attempt.is_live:
             remedy = "The sweep is still running: wait for it"
         else:
-            remedy = f"Finish it with the same `sweep run` or with `{self.repair_command}`"
+            remedy = f"Finish it with `sweep run` on this store, or with `{self.repair_command}`"
         raise IncompleteStoreError(
             f"{self.location} is incomplete: {self.ledger.chunks(DONE):,} of "
             f"{self.layout.chunk_count:,} chunks are done. {remedy}. In Python, "
@@ -198,7 +198,9 @@ class Store:
 
     @property
     def repair_command(self) -> str:
-        return f"sweep verify {shlex.quote(self.location)} --repair"
+        model = self.spec.model
+        function = f" --model FILE.py:{model.name}" if model.origin == "function" else ""
+        return f"sweep verify {shlex.quote(self.location)} --repair{function}"
 
 
 def _checked_indices(index: ArrayLike, length: int) -> NDArray[np.intp]:

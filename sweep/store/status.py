@@ -1,5 +1,6 @@
 """How a sweep is doing, from the store alone."""
 
+import shlex
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -68,7 +69,7 @@ def read_status(location: Location) -> Status:
             backend.location,
             "running" if is_live else "interrupted",
             message="The store is not yet laid out.",
-            resume_command=command_for(command, backend.location) if command else None,
+            resume_command=command_for(command, backend.location) or None,
         )
     store = Store(backend, record)
     if is_live:
@@ -89,10 +90,6 @@ def status_of(store: Store, attempt: Attempt | None, *, has_metadata: bool = Tru
         expected = written * spec.points // points_done
     rate = attempt.points_per_second
     is_stopped = state in ("interrupted", "failed")
-    resume = command_for(attempt.command, store.location)
-    if not resume and spec.model.origin == "function":
-        resume = f"{store.repair_command} --model FILE.py:{spec.model.name}"
-    resume = resume or store.repair_command
     return Status(
         store.location,
         state,
@@ -109,7 +106,7 @@ def status_of(store: Store, attempt: Attempt | None, *, has_metadata: bool = Tru
         workers=attempt.worker_count if state == "running" else 0,
         driver=attempt.holder if attempt.token else None,
         message=_message(store, attempt, state),
-        resume_command=resume if is_stopped else None,
+        resume_command=_resume_command(store, attempt) if is_stopped else None,
         failures=[failure(store, block) for block in sorted(ledger.errors)[:_LISTED_FAILURES]],
         points_failed=int(ledger.failed_points.sum()),
         model=spec.model.name,
@@ -156,6 +153,14 @@ def result_warning(store: Store) -> str:
         "--retry-failed, or after fixing the function with --allow-edited-source."
     )
     return " ".join(filter(None, [failures if failed else "", underflow_message(store)]))
+
+
+def _resume_command(store: Store, attempt: Attempt) -> str:
+    if command := command_for(attempt.command, store.location):
+        return command
+    if store.spec.table and not store.record.table_check:  # a repair would not check it
+        return f"sweep table CONFIG --store {shlex.quote(store.location)}"
+    return store.repair_command
 
 
 def _state(store: Store, attempt: Attempt, has_metadata: bool) -> State:

@@ -145,6 +145,14 @@ def test_texts_integers_and_positions_are_exported_as_such(store, tmp_path):
     assert exported.latitude.values.tolist() == [51.5, -33.9, 0.0]
 
 
+@pytest.mark.filterwarnings("ignore::zarr.errors.ZarrUserWarning")
+def test_an_added_variable_is_said_to_be_left_out(store, tmp_path):
+    write_store(store)
+    assert not invoke("export", store, tmp_path / "out.nc").stderr
+    xr.Dataset({"mass": 2.0}).to_zarr(store, mode="a")
+    assert "not exported: mass." in invoke("export", store, tmp_path / "out.nc").stderr
+
+
 def test_a_functions_export_is_valid_input_to_lookup(swing, tmp_path):
     invoke("export", swing, tmp_path / "out.csv")
     rows = csv_rows(invoke("lookup", swing, tmp_path / "out.csv").stdout)

@@ -143,6 +143,7 @@ def test_grounds_go_by_name_or_by_their_constants(grounds):
         ({"ground": ["sea", "itu-wet"]}, 'row 1: the ground "itu-wet" .* land, sea, -marsh'),
         ({"sigma": 0.005, "epsilon": 80}, "is not one of the store's"),
         ({"ground": "lnad"}, "Did you mean land"),
+        ({"k_factor": 4 / 3}, "takes no k_factor. Convert it to alpha"),
         ({"ground": "sea", "height": 71e3}, "height = 71000 m is not the store's only value"),
     ],
 )

@@ -26,7 +26,8 @@ def test_the_inputs_columns_come_first(flat, points):
     )
     (row,) = csv_rows(done.stdout)
     assert list(row) == ["site", "distance (mi)", "amplitude", "amplitude_db", "phase"]
-    assert (row["site"], row["distance (mi)"], done.stderr) == ("Ørsta", "500", "")
+    assert (row["site"], row["distance (mi)"]) == ("Ørsta", "500")
+    assert done.stderr == 'note: kept as labels, which change no value: "site".\n'
     truth = sweep.cutback(**LAND, **ONE_PATH_SI, distance=804_672, method="flat")
     for name in ("amplitude", "amplitude_db", "phase"):
         assert float(row[name]) == pytest.approx(getattr(truth, name), abs=2e-3)

@@ -27,10 +27,15 @@ def export(
     from sweep.core.formatting import counted
     from sweep.export.api import export_store
     from sweep.lookup.interpolator import open_finished
+    from sweep.store.additions import users_nodes
+    from sweep.store.metadata import array_names
     from sweep.store.status import underflow_message
 
     opened = open_finished(store)
     points = export_store(opened, output, select or ())
     if message := underflow_message(opened):
         say(f"warning: {message}")
+    added = users_nodes(opened.backend, array_names(opened.spec))
+    if names := [path for path in added if "/" not in path]:
+        say(f"note: what you added to the store is not exported: {', '.join(names)}.")
     show(f"Wrote {counted(points, 'point')} to {output}.")

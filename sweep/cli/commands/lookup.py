@@ -151,7 +151,7 @@ def _look_up(
             position = read_position({"latitude": transmitter[0], "longitude": transmitter[1]})
         except InputError as error:
             raise InputError(f"--transmitter: {error}") from None
-    rows, values, warnings = look_up_file(interpolator, points, position, encoding)
+    rows, values, remarks = look_up_file(interpolator, points, position, encoding)
     pieces = csv_pieces(rows, values)
     if output:
         with whole_file(output) as draft, draft.open("w", encoding="utf-8", newline="") as file:
@@ -161,8 +161,8 @@ def _look_up(
     else:
         sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
     sys.stdout.flush()
-    for message in warnings:
-        say(f"warning: {message}")
+    for remark in remarks:
+        say(remark)
 
 
 def _report(accuracy: "Accuracy", model: "Model", is_timed: bool) -> str:
