@@ -1,6 +1,6 @@
 """A config as typed becomes a validated spec, or one error that lists its problems."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -102,11 +102,12 @@ def load_table_config(source: Source, overrides: Sequence[str] = ()) -> TableCon
 
 
 def _check_together(
-    draft: Draft, options: Mapping[str, Any], outputs: Sequence[str], swept: Collection[str]
+    draft: Draft, options: Mapping[str, Any], outputs: Sequence[str], swept: Mapping[str, Any]
 ) -> None:
     if draft.model.solver:
         with draft.problems.at(""):
             draft.model.solver.check(options, outputs, set(swept))
+            draft.model.solver.check_values(swept, options)
     draft.check()
 
 

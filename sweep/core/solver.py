@@ -98,6 +98,9 @@ class Solver:
     def check(self, options: Options, outputs: Sequence[str], swept: Collection[str]) -> None:
         """Raise `InputError` for settings that are each valid, but not together."""
 
+    def check_values(self, axes: Inputs, options: Options) -> None:
+        """Raise `InputError` for values that these options rule out. Each axis is 1-D and whole."""
+
     def conditions(self, inputs: Inputs, options: Options) -> list[Condition]:
         """Must be cheap: it is asked of 1e5 points."""
         return []

@@ -61,7 +61,7 @@ def field(
 ) -> Field:
     """The field of a short vertical monopole: the ground wave plus the sky waves.
 
-    Arguments broadcast as in NumPy, and `xarray.DataArray`s by the names of their dimensions.
+    Arguments broadcast as in NumPy, and xarray's arrays by the names of their dimensions.
 
     Args:
         sigma: ground conductivity, 1e-6 to 1e8 S/m.
