@@ -1,4 +1,4 @@
-"""What the benchmarks of whole sweeps share: configs, timing in turns, and memory."""
+"""What the benchmarks share: configs, timing in turns, and memory."""
 
 import compileall
 import json
@@ -66,6 +66,17 @@ def fresh(store: Path, *commands: list[str]) -> Callable[[], float]:
     def trial() -> float:
         shutil.rmtree(store, ignore_errors=True)
         return seconds(*commands)
+
+    return trial
+
+
+def on_processor(job: Callable[[], object]) -> Callable[[], float]:
+    """A trial that gives the processor time of a call in this process."""
+
+    def trial() -> float:
+        started = time.process_time()
+        job()
+        return time.process_time() - started
 
     return trial
 

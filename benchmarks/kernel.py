@@ -2,7 +2,6 @@
 
 import cmath
 import math
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -13,10 +12,11 @@ from scipy.special import airy
 from threadpoolctl import threadpool_limits
 
 import sweep
+from benchmarks.harness import in_turns, on_processor, row
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_variables
 
-REPEATS = 5
+REPEATS = 7
 QUAD_POINTS = 40
 
 linear, log = np.linspace, np.geomspace
@@ -24,18 +24,18 @@ GROUNDS = log(1e-4, 5, 32), linear(3, 80, 8)
 PLAIN = *GROUNDS, 0.75, linear(60e3, 90e3, 16), 1e5, linear(3e5, 4e6, 256)
 # Each grid's six axes, and the most that a point may cost in complex exponentials.
 GRIDS = {
-    "256 grounds × 4096 paths": (PLAIN, 0.5),
+    "256 grounds × 4096 paths": (PLAIN, 0.3),
     "1 ground × 2000 frequencies × 2000 distances": (
         (0.005, 15, 0.75, 70e3, log(1e4, 1e6, 2000), linear(3e5, 4e6, 2000)),
-        5,
+        0.7,
     ),
     "2e5 grounds × 20 distances": (
         (log(1e-5, 5, 500), linear(2, 80, 400), 0.75, 70e3, 1e5, linear(3e5, 4e6, 20)),
-        5,
+        0.7,
     ),
     "all deep in the shadow": (
         (*GROUNDS, 0.75, linear(60e3, 90e3, 4), log(1e5, 1e6, 8), linear(8e6, 2e7, 500)),
-        5,
+        0.7,
     ),
     "six axes of 12 or 13 values": (
         (
@@ -46,17 +46,18 @@ GRIDS = {
             log(1e4, 1e6, 12),
             linear(3e5, 4e6, 13),
         ),
-        5,
+        0.7,
     ),
 }
 
 
 def main() -> None:
     rng = np.random.default_rng(0)
-    print(f"{'work':46}{'ns/point':>9}  {'beside':10}{'ns/point':>10}{'ratio':>9}  target")
+    print("cost of a point / numpy.exp of a complex number")
     with threadpool_limits(1):
         for name, (axes, target) in GRIDS.items():
             _beside_exp(name, axes, target, rng)
+        print("scipy.integrate.quad / our cost, in thousands")
         ranges = (1e-4, 5), (3, 80), (0.5, 1.2), (60e3, 90e3), (1e4, 1e6), (3e5, 4e6)
         points = [np.exp(rng.uniform(*np.log(ends), 10**6)) for ends in ranges]
         _beside_quad("1e6 scattered points", sweep.cutback, points, points, "auto", rng)
@@ -79,16 +80,9 @@ def _beside_exp(name: str, axes: Sequence[Any], target: float, rng: np.random.Ge
     np.testing.assert_allclose(phase.flat[chosen], expected[1], rtol=1e-12, atol=1e-9)
 
     z = rng.uniform(0, 1, 2 * phase.size).view(np.complex128)
-    ours, theirs = _seconds(solve, partial(np.exp, z)) / phase.size
-    _row(
-        name,
-        ours,
-        "numpy.exp",
-        theirs,
-        f"{ours / theirs:.2f}",
-        f"≤ {target}",
-        ours <= target * theirs,
-    )
+    trials = {"ours": on_processor(solve), "exp": on_processor(partial(np.exp, z))}
+    ours, theirs = (time * (1e9 / phase.size) for time in in_turns(trials, REPEATS).values())
+    row(name, ours / theirs, most=target, note=f"{ours:.1f} ns against {theirs:.0f} ns")
 
 
 def _beside_quad(
@@ -111,10 +105,10 @@ def _beside_quad(
 
     g = amplitude.flat[chosen] * np.exp(1j * (phase.flat[chosen] + np.minimum(x, 0) ** 3 / 3))
     np.testing.assert_allclose(g, by_quad(), rtol=1e-9)
-    ours, theirs = _seconds(solve, by_quad) / [phase.size, len(x)]
-    _row(
-        name, ours, "quad", theirs, f"{theirs / ours:.0f}×", "≥ 3000× faster", theirs >= 3000 * ours
-    )
+    times = in_turns({"ours": on_processor(solve), "quad": on_processor(by_quad)}, REPEATS)
+    ours, theirs = times["ours"] / phase.size, times["quad"] / len(x)
+    note = f"{ours * 1e9:.1f} ns against {theirs * 1e3:.1f} ms"
+    row(name, theirs / ours / 1000, least=3, note=note)
 
 
 def _fock_by_quad(x: float, q: complex) -> complex:
@@ -143,26 +137,6 @@ def _mesh(axes: Sequence[Any]) -> Sequence[Any]:
 
 def _picked(mesh: Sequence[Any], chosen: Any) -> list[Any]:
     return [axis.flat[chosen] for axis in np.broadcast_arrays(*mesh)]
-
-
-def _seconds(*jobs: Callable[[], object]) -> Any:
-    """The median processor time of each job. They take turns, after one turn to warm up."""
-    times = np.empty((1 + REPEATS, len(jobs)))
-    for turn in times:
-        for i, job in enumerate(jobs):
-            start = time.process_time()
-            job()
-            turn[i] = time.process_time() - start
-    return np.median(times[1:], axis=0)
-
-
-def _row(
-    name: str, ours: float, peer: str, theirs: float, ratio: str, target: str, met: bool
-) -> None:
-    verdict = "met" if met else "MISSED"
-    print(
-        f"{name:46}{ours * 1e9:9.1f}  {peer:10}{theirs * 1e9:10.0f}{ratio:>9}  {target}: {verdict}"
-    )
 
 
 if __name__ == "__main__":
