@@ -7,6 +7,7 @@ _SHORTEST_SECONDS = 0.05
 _SHARE_OF_RUN = 1 / 8  # of the time so far, so that a short run shows progress and loses little
 _SECONDS_PER_THREAD = 0.008  # a task costs the driver about a third of this
 _LEAST_BLOCK_SECONDS = 5e-4  # writing its files, which a guess by points leaves out
+_MOST_BLOCKS = 2000  # their receipts arrive together, and take the driver's memory
 _MEMORY = 0.75  # the weight that earlier tasks keep when another is timed
 
 
@@ -27,4 +28,5 @@ class TaskSizer:
         # Guided self-scheduling: tasks shrink toward the end, so that all threads end together.
         share = blocks_left / threads
         closing = max(share * self.block_seconds / 3, _SHORTEST_SECONDS / 2, feedable / 4)
-        return max(1, min(round(min(usual, closing) / self.block_seconds), math.ceil(share)))
+        timed = round(min(usual, closing) / self.block_seconds)
+        return max(1, min(timed, math.ceil(share), _MOST_BLOCKS))

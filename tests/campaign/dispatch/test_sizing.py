@@ -23,7 +23,7 @@ def simulate(blocks, block_seconds, threads):
     return durations, free
 
 
-@pytest.mark.parametrize("block_seconds", [1e-4, 0.003, 0.2])
+@pytest.mark.parametrize("block_seconds", [6e-4, 0.003, 0.2])
 @pytest.mark.parametrize("threads", [1, 2, 64])
 def test_tasks_last_a_second_or_two_and_all_threads_end_together(block_seconds, threads):
     durations, ends = simulate(int(100 * threads / block_seconds), block_seconds, threads)
@@ -35,6 +35,10 @@ def test_tasks_last_a_second_or_two_and_all_threads_end_together(block_seconds, 
 def test_a_large_cluster_gets_no_more_tasks_than_a_driver_can_send():
     durations, ends = simulate(10**7, 0.01, 500)
     assert len(durations) / max(ends) < 200
+
+
+def test_a_task_of_very_quick_blocks_brings_back_few_enough_receipts_to_hold():
+    assert max(simulate(10**6, 2**-20, 2)[0]) * 2**20 <= 5000
 
 
 def test_slow_blocks_go_one_to_a_task():
