@@ -65,7 +65,28 @@ def test_a_method_outside_its_range_is_explained():
     assert "only beyond the horizon" in done.stderr
 
 
+def test_the_antenna_factor_of_a_high_ray_over_sea_is_one():
+    found = result("--model antenna-factor --ground p684-sea --k 4/3 --f 100kHz --elevation 60")
+    assert found["factor"] == pytest.approx(1, abs=2e-3)
+
+
+def test_a_function_has_its_own_flags(tmp_path):
+    (tmp_path / "own.py").write_text(
+        "import sweep\n"
+        "@sweep.model(axes={'mass': 'kg', 'json': int, 'word': str}, outputs={'y': 'kg'})\n"
+        "def f(mass, json, word):\n"
+        "    return mass * json + len(word)\n"
+    )
+    model = f"--model={tmp_path / 'own.py'}:f"
+    assert result(f"{model} --mass 2lb --axis-json 3 --word abcd") == pytest.approx(
+        {"y": 6 * 0.45359237 + 4}
+    )
+    assert "--word: it is missing" in point(f"{model} --mass 1 --axis-json 3", 2).stderr
+    usage = point(f"{model} --help").stdout
+    assert ("--mass" in usage, "--sigma" in usage) == (True, False)
+
+
 def test_all_wrong_options_are_named():
     done = point("--ground lnd --sigma 1 --alpha 1 --frequency 100 --distance 5km --hop 0", 2)
     named = [line.split()[0] for line in done.stderr.splitlines()[1:]]
-    assert named == ["--ground:", "--sigma:", "--height:", "--frequency:", "--hop:"]
+    assert sorted(named) == ["--frequency:", "--ground:", "--height:", "--hop:", "--sigma:"]

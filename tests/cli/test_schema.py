@@ -1,5 +1,6 @@
 import json
 import tomllib
+from functools import cache
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -11,16 +12,35 @@ from tests.support import ROOT
 SHIPPED = [*sorted(ROOT.glob("configs/*.toml")), ROOT / "sweep/config/starter.toml"]
 
 
-@pytest.fixture(scope="module")
+@cache
+def validator_of(*flags):
+    done = CliRunner().invoke(app, ["schema", *flags], catch_exceptions=False)
+    return Draft202012Validator(json.loads(done.stdout))
+
+
+@pytest.fixture
 def validator():
-    schema = json.loads(CliRunner().invoke(app, ["schema"], catch_exceptions=False).stdout)
-    Draft202012Validator.check_schema(schema)
-    return Draft202012Validator(schema)
+    return validator_of()
+
+
+def test_it_is_a_schema():
+    Draft202012Validator.check_schema(validator_of("--model", "antenna-factor").schema)
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
-def test_every_shipped_config_is_valid(validator, path):
-    validator.validate(tomllib.loads(path.read_text(encoding="utf-8")))
+def test_every_shipped_config_is_valid(path):
+    config = tomllib.loads(path.read_text(encoding="utf-8"))
+    validator_of("--model", config.get("model", "cutback")).validate(config)
+
+
+def test_a_function_has_its_own_schema(validator):
+    folder = ROOT / "configs/own-function"
+    own = validator_of("--model", f"{folder / 'model.py'}:absorption")
+    config = tomllib.loads((folder / "sweep.toml").read_text(encoding="utf-8"))
+    own.validate(config | {"sample": {"points": 8}})
+    assert not validator.is_valid(config)
+    assert not own.is_valid({"axes": {"sigma": 1}})
+    assert not own.is_valid({"solver": {"on_error": "skip"}})
 
 
 def test_other_spellings_are_valid(validator):

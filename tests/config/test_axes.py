@@ -1,5 +1,6 @@
 import tracemalloc
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -133,3 +134,29 @@ def test_an_oversized_sweep_is_refused_before_it_is_built(config, refusal):
     assert all("an axis may have 10,000,000" in message for message in messages[:3])
     assert "exceed the limit of 1e+15" in messages[3]
     assert peak < 1e6
+
+
+def test_a_fine_range_within_a_coarse_one_gives_their_union():
+    coarse = {"start": 500, "stop": 3000, "step": 100, "unit": "km"}
+    fine = {"start": 1800, "stop": 2200, "step": 10, "unit": "km"}
+    expected = [*range(500, 1800, 100), *range(1800, 2200, 10), *range(2200, 3001, 100)]
+    assert len(expected) == 62
+    assert values("distance", [coarse, fine]) == [1e3 * km for km in expected]
+
+
+@given(st.lists(st.tuples(st.integers(2, 20), st.integers(1, 4), st.integers(1, 5)), min_size=2))
+def test_ranges_that_overlap_give_their_union_in_order(ranges):
+    tenths = [range(10 + a, 10 + a + s * n + 1, s) for a, s, n in ranges]
+    form = [{"start": r[0] / 10, "stop": r[-1] / 10, "step": r.step / 10} for r in tenths]
+    listed = [tenth / 10 for r in tenths for tenth in r]
+    found = values("epsilon", form)
+    assert sorted(found) == sorted(set(listed))
+    if any(a[0] < b[-1] and b[0] < a[-1] for a, b in combinations(tenths, 2)):
+        assert found == sorted(found)
+
+
+def test_ranges_that_share_an_end_or_descend():
+    low, high = {"start": 1, "stop": 3, "step": 1}, {"start": 3, "stop": 7, "step": 2}
+    assert values("epsilon", [low, high]) == [1, 2, 3, 5, 7]
+    down = [part | {"start": part["stop"], "stop": part["start"]} for part in (high, low)]
+    assert values("epsilon", down) == [7, 5, 3, 2, 1]

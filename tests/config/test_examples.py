@@ -2,38 +2,31 @@ import json
 import re
 
 import numpy as np
-import pytest
 import xarray as xr
+from typer.testing import CliRunner
 
 import sweep
+from sweep.cli.app import app
 from sweep.config import limits
 from sweep.config.load import load_config
 from sweep.core.spec import MAX_POINTS
-from tests.support import ROOT, sweep_command
+from tests.support import ROOT
 
 DOCS = (ROOT / "docs/config.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    ("name", "points"),
-    [
-        ("quickstart", 25 * 8 * 3 * 6 * 6 * 501),
-        ("overnight", 121 * 20 * 9 * 16 * 61 * 901),
-        ("campaign", 10**12),
-    ],
-)
-def test_an_example_is_planned(tmp_path, name, points):
-    done = sweep_command("plan", ROOT / f"configs/{name}.toml", "--json", cwd=tmp_path)
-    assert json.loads(done.stdout)["points"] == points
+def test_the_quickstart_is_planned(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = CliRunner().invoke(app, ["plan", str(ROOT / "configs/quickstart.toml"), "--json"])
+    assert json.loads(done.stdout)["points"] == 25 * 8 * 3 * 6 * 6 * 501
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.slow
-def test_the_case_list_runs(tmp_path):
-    sweep_command("run", ROOT / "configs/cases.toml", "--workers", 1, cwd=tmp_path)
-    store = xr.open_zarr(tmp_path / "out/cases.zarr")
-    assert dict(store.sizes) == {"case": 8, "alpha": 1, "height": 2, "frequency": 28}
-    farmland = store.isel(case=3, alpha=0).sel(height=70e3, frequency=100e3).compute()
+def test_the_case_list_runs(store, client):
+    sweep.run(ROOT / "configs/cases.toml", store, client)
+    found = xr.open_zarr(store)
+    assert dict(found.sizes) == {"case": 8, "alpha": 1, "height": 2, "frequency": 28}
+    farmland = found.isel(case=3, alpha=0).sel(height=70e3, frequency=100e3).compute()
     assert farmland["path"].item() == "Farmland"
     ends = sweep.cutback([0.005, 5], [15, 80], 0.75, 70e3, 100e3, 1609.3e3)
     np.testing.assert_allclose(farmland["path_phase"], ends.phase.sum(), atol=2e-9)

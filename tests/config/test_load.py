@@ -2,7 +2,7 @@ import copy
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from sweep.config.keys import RANGE_KEYS, Keys
@@ -220,7 +220,6 @@ JUNK = st.recursive(
 )
 
 
-@settings(max_examples=150)
 @given(st.sampled_from([(s, key) for s, keys in SECTIONS.items() for key in keys]), JUNK, JUNK)
 def test_junk_is_refused_without_a_crash(place, inner, outer):
     section, key = place

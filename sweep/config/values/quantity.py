@@ -223,6 +223,8 @@ class Quantity:
             example = "20" if self.axis.type is int else "0.005 or 5e-3"
             raise InputError(f"{shown(value)} is not {kind}. Write one such as {example}")
         marks = "." if decimal_marks is None else decimal_marks
+        if decimal_marks is not None and self._has_no_thousands:
+            marks = ".,"  # a k-factor of 1,333 can be read in only one way
         # The 1 of "0.35 1/km" is no part of the number.
         text = re.sub(r"(?<=[0-9.]\s)1\s?(?=/\s?[^\W\d])", "", value) if "/" in value else value
         number, rest = split_number(text, marks)
@@ -242,6 +244,11 @@ class Quantity:
             denominator, rest = split_number(rest[1:], marks)
             return self._fraction(value, number, denominator), rest
         return number, rest
+
+    @property
+    def _has_no_thousands(self) -> bool:
+        axis = self.axis
+        return axis.type is float and not axis.unit and -1000 < axis.low <= axis.high < 1000
 
     def _fraction(self, value: str, numerator: Decimal, denominator: Decimal) -> Decimal:
         if not denominator:

@@ -1,6 +1,5 @@
 """Whatever the text, each parser ends in a result or an InputError."""
 
-import os
 import random
 import re
 from contextlib import suppress
@@ -16,12 +15,8 @@ from sweep.config.sheets.columns import read_column
 from sweep.config.sheets.coordinates import read_position
 from sweep.config.values.numerals import split_number
 from sweep.errors import InputError
+from tests.config.generated import ROUNDS, spoilt
 
-ROUNDS = int(os.environ.get("SWEEP_TEST_ROUNDS", "1"))  # raise it for a longer search
-PIECES = [
-    *"0159.,-+eEdD/ _'\"°′:#%()[]NSWms\t\n\r;|\\−５³²σ\u200b\ufeff\x1a\x00\xa0",
-    *("00", "000", "e999", "e-999", "9" * 30, "9" * 400, "km", "nan", "inf", "rx", "label"),
-]
 COLUMNS = {
     "d_km": "1609.3",
     "Miles": "1000",
@@ -48,17 +43,6 @@ COLUMNS = {
     "material": "iron",
     "name": "A",
 }
-
-
-def noise(rng, most=6):
-    return "".join(rng.choices(PIECES, k=rng.randint(0, most)))
-
-
-def spoilt(rng, text, chance):
-    if rng.random() > chance:
-        return text
-    start = rng.randint(0, len(text))
-    return text[:start] + noise(rng, 2) + text[start + rng.randint(0, 3) :]
 
 
 @pytest.mark.parametrize("name", ["cutback", "field", "pendulum"])

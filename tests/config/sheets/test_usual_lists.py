@@ -69,6 +69,12 @@ def test_a_column_replaces_a_key_and_never_hides_behind_it(load, text, axis, exp
     assert results(load(text, axis)) == pytest.approx(expected, abs=5e-7)
 
 
+@pytest.mark.parametrize("k", ["1,333", "1.333"])
+def test_a_mark_that_cannot_group_thousands_is_decimal(load, k):
+    spec = load(f"k_factor;d_km\n{k};2000\n", "alpha")
+    assert results(spec) == pytest.approx([1.062927], abs=5e-7)
+
+
 def test_coordinates_give_the_distance_and_stay_numbers(load):
     header = "tx,tx_lat,tx_lon,rx,rx_lat,rx_lon,Freq (kHz)\n"
     rows = "TXA,50.0,9.0,RXA,60.0,25.0,77.5\nTXB,45.0,-67.0,RXB,40.0,-105.0,24\n"
