@@ -17,6 +17,7 @@ from benchmarks.harness import in_turns, on_processor, row
 
 REPEATS = 7
 LFMF_POINTS = 5000
+RADIUS = 6370e3  # as in LFMF
 REFRACTIVITY = 301.0
 ALPHA = 1 - 0.04665 * np.exp(0.005577 * REFRACTIVITY)
 HEIGHT, BETA = 70e3, 0.3e-3  # which the ground wave does not depend on
@@ -53,7 +54,9 @@ DISTANCES = {"1 km to 10 000 km": (1e3, 1e7), "300 km to 4000 km": (3e5, 4e6)}
 
 
 def ground_wave(sigma: Any, epsilon: Any, frequency: Any, distance: Any) -> tuple[Any, Any]:
-    result = sweep.field(sigma, epsilon, ALPHA, HEIGHT, BETA, frequency, distance)
+    result = sweep.field(
+        sigma, epsilon, ALPHA, HEIGHT, BETA, frequency, distance, earth_radius=RADIUS
+    )
     return result.ground_wave_db, result.ground_wave_phase
 
 
@@ -86,9 +89,9 @@ def beside_lfmf(name: str, distances: tuple[float, float], rng: np.random.Genera
     ranges = (1e-4, 5), (3, 80), (1e4, 3e5), distances
     points = np.array([np.exp(rng.uniform(*np.log(ends), 10**6)) for ends in ranges])
     few = points[:, :LFMF_POINTS]
-    angle = few[3] / 6367e3
+    angle = few[3] / RADIUS
     spreading = 10 * np.log10(angle / np.sin(angle))  # which LFMF leaves out
-    np.testing.assert_allclose(ground_wave(*few)[0] - spreading, lfmf(few.T.tolist()), 0, 0.2)
+    np.testing.assert_allclose(ground_wave(*few)[0] - spreading, lfmf(few.T.tolist()), 1e-3, 0.05)
 
     ours, theirs = partial(ground_wave, *points), partial(lfmf, few.T.tolist())
     times = in_turns({"ours": on_processor(ours), "lfmf": on_processor(theirs)}, REPEATS)
