@@ -10,7 +10,7 @@ from sweep.errors import DamagedStoreError
 from sweep.store.bookkeeping.ledger import DONE
 from sweep.store.codec import bytes_beyond_zarr
 from sweep.store.reader import Store
-from sweep.store.threads import in_threads
+from sweep.store.threads import in_threads_if_slow
 
 
 class Flaw(NamedTuple):
@@ -55,7 +55,7 @@ def damaged_contents(store: Store, blocks: Sequence[int]) -> Iterator[Damage]:
                 variables[slot] = variable
         return variables
 
-    for block, slots in in_threads(damaged_slots, blocks):
+    for block, slots in in_threads_if_slow(damaged_slots, blocks):
         if slots:
             key = store.key(next(iter(slots.values())), block)
             yield Damage(block, f"{key} is not what was written", len(slots))

@@ -1,7 +1,6 @@
 """Checked reading: every chunk must match its own checksum and the ledger's."""
 
 import itertools
-import math
 import shlex
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -30,7 +29,7 @@ from sweep.store.codec import (
     shard_tail_bytes,
 )
 from sweep.store.layout import Position
-from sweep.store.threads import in_threads
+from sweep.store.threads import in_threads_if_slow
 
 Indexer = slice | Sequence[int] | NDArray[np.integer[Any]]
 
@@ -95,9 +94,7 @@ class Store:
             values = self.read_chunk(variable, chunk)
             result[_outer(outside)] = np.nan if values is None else values[_outer(inside)]
 
-        chunks = itertools.product(*groups)
-        is_several = math.prod(map(len, groups)) > 1
-        for _ in in_threads(copy, chunks) if is_several else map(copy, chunks):
+        for _ in in_threads_if_slow(copy, itertools.product(*groups)):
             pass
         return result
 
