@@ -50,3 +50,12 @@ def test_progress_is_plain_lines_in_a_log_and_a_bar_on_a_terminal(tmp_path):
     os.close(terminal)
     assert "━" in shown
     assert "6/6 chunks" in shown
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"), [("sweep ver", "verify"), ("sweep run a.toml --reu", "--reuse")]
+)
+def test_the_shell_completes(typed, offered):
+    asked = {"COMP_WORDS": typed, "COMP_CWORD": str(typed.count(" "))}
+    done = sweep_command(env=os.environ | asked | {"_SWEEP_COMPLETE": "complete_bash"})
+    assert done.stdout.split() == [offered]
