@@ -144,6 +144,14 @@ def test_the_encoding_of_a_config(write):
     assert load_config(config).spec.dimensions[0].labels == {"name": ("Łódź",)}
 
 
+def test_the_field_is_vertical_and_says_so(load):
+    text = "ionosphere,d_km,pol\nday,500,V\nday,600,{}\n"
+    assert "pol" in load(text.format("vertical"), "height", model="field").dimensions[0].labels
+    for cell in ("H", "1"):
+        with pytest.raises(InputError, match="field has vertical polarization only"):
+            load(text.format(cell), "height", model="field")
+
+
 def test_the_field_takes_its_ionosphere_power_and_method_from_rows(load):
     text = "ionosphere,d_km,power [kW],method\nday,500,1,ray\nnight,500,4,ray\n"
     spec = load(text, "height", model="field")

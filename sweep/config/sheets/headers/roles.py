@@ -21,6 +21,7 @@ from sweep.config.values.numerals import starts_with_number
 from sweep.config.values.presets import Presets
 from sweep.config.values.quantity import Quantity
 from sweep.core.quantities import Value
+from sweep.core.registry import DEFAULT_MODEL, named_model
 from sweep.errors import InputError
 
 Fixed = Mapping[str, Value | None]  # what is set elsewhere; None where it has several values
@@ -59,6 +60,13 @@ def column_roles(
             problems.add(
                 sheet.place(index), f"{advice}; or, to keep it as a label, {sheet.as_label(index)}"
             )
+        elif assumed := _assumed_otherwise(sheet, index, headings):
+            problems.add(
+                sheet.place(index),
+                f"the model {headings.model.name} has {assumed.axis.default} {assumed.name} only."
+                f" Remove the other rows; or, to keep it as a label, name it"
+                f" {sheet.as_label(index)}",
+            )
     return roles
 
 
@@ -76,6 +84,19 @@ def check_unit(quantity: Quantity, unit: str | None, cells: Sequence[str]) -> No
         raise InputError(
             f"{shown(first)} has no unit. Name the column {headers}, with the unit that it has"
         )
+
+
+def _assumed_otherwise(sheet: Sheet, index: int, headings: Headings) -> Quantity | None:
+    """A built-in model that lacks a choice of the default one, as polarization, has its default."""
+    if headings.model.origin != "built-in" or headings.model.name == DEFAULT_MODEL:
+        return None
+    usual = Headings(named_model(DEFAULT_MODEL))
+    named = heading.named if (heading := usual.read(sheet.header[index])) else None
+    if not (isinstance(named, Quantity) and named.axis.choices and usual.names.can_vary(named)):
+        return None
+    cells = set(map(str.strip, sheet.columns[index])) - {""}
+    agrees = all(reads(named, cell) and named.read(cell) == named.axis.default for cell in cells)
+    return None if agrees else named
 
 
 def _is_alternative(named: Named) -> bool:
