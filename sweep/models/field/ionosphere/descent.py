@@ -12,7 +12,7 @@ from sweep.models.field.air import Air
 from sweep.models.field.compiled import compiled, inner
 from sweep.models.field.ionosphere.plasma import Ionosphere, coefficients
 
-LANES = 32
+LANES = 16  # so that the slopes of a step fit in the first-level cache
 
 _STAGES = 12
 _SIZE = 16 * LANES  # two solutions of four complex components

@@ -17,7 +17,8 @@ from sweep.models.field.air import Air
 DAMPING = 16.0  # nepers in a period
 
 _FOLD = 3.5  # steps in which |S| grows e-fold, near 0
-_BEND, _EVEN = 4 * _FOLD, 24 * _FOLD  # steps until the contour is nearly straight, and exactly
+# Steps until the contour is nearly straight, until its steps are nearly equal, and until they are.
+_BEND, _NEARLY_EVEN, _EVEN = 14, 20, 100
 _TAPER = 20  # steps
 
 
@@ -25,7 +26,8 @@ class Contour(NamedTuple):
     sine: ComplexArray
     weight: ComplexArray
     straight: int  # from this node on, it lies close to a line
-    even: int  # and from this one its steps are equal
+    even: int  # and from this one its steps are within 0.4% of `spacing`
+    spacing: float
 
 
 def contour(air: Air, lowest_height: float, period: float) -> Contour:
@@ -51,6 +53,7 @@ def contour(air: Air, lowest_height: float, period: float) -> Contour:
     return Contour(
         np.concatenate([incoming, spacing * u]),
         np.concatenate([-incoming / _FOLD, spacing * slope]),
-        len(incoming) + int(_BEND) - first,
-        len(incoming) + len(bent) + 1,
+        len(incoming) + _BEND - first,
+        len(incoming) + _NEARLY_EVEN - first,
+        spacing,
     )

@@ -16,11 +16,12 @@ from sweep.models.field.matrices import bounces, diagonal, solve
 from sweep.models.field.paths import Paths, SkyWave
 from sweep.models.field.terms import AIR_AXES, ALL_HOPS, IONOSPHERE_AXES
 from sweep.models.field.wave.contour import contour
-from sweep.models.field.wave.hankel import hankel_matrix
+from sweep.models.field.wave.hankel import hankel_blocks
 from sweep.models.field.wave.period import period
 
-# The most complex numbers held at once: of integrands, of the Hankel matrix, and in the cache.
-_INTEGRAND_SIZE, _MATRIX_SIZE, _CACHE_SIZE = 3_000_000, 500_000, 8_000
+# The most complex numbers held at once: of integrands, and in one array that stays in the cache.
+_INTEGRAND_SIZE, _CACHE_SIZE = 3_000_000, 8_000
+_BLOCK_DISTANCES = 1024
 _UNRELATED_CURVES, _UNRELATED_SIZE = 32, 100_000  # where curves have distances of their own
 
 _NOISE = 1e-8
@@ -105,13 +106,16 @@ class _Integral:
         self, integrands: ComplexArray, distances: FloatArray
     ) -> Iterator[tuple[ComplexArray, FloatArray]]:
         """For each hop, by curve and distance: the integral, and the least that it can resolve."""
-        k, (sine, _, _, even) = self._air.k, self._contour
+        k, sine = self._air.k, self._contour.sine
         flat = integrands.reshape(-1, len(self))
-        sums = np.empty((len(flat), len(distances)), np.complex128)
-        width = max(_MATRIX_SIZE // len(self), 16)
+        sums = np.zeros((len(flat), len(distances)), np.complex128)
+        width = min(len(distances), _BLOCK_DISTANCES)
+        # A block that stays in the cache serves a few curves best, and a large one serves many.
+        height = min(_CACHE_SIZE * (3 + min(len(flat), 60)) // width, len(self))
         for start in range(0, len(distances), width):
             span = slice(start, start + width)
-            sums[:, span] = flat @ hankel_matrix(k, sine, even, distances[span])
+            for nodes, block in hankel_blocks(k, self._contour, distances[span], height):
+                sums[:, span] += flat[:, nodes] @ block
         gain = np.sqrt(distances / k) * np.exp(k * sine[-1].imag * distances)
         for rows, values in zip(integrands, np.split(sums, len(integrands)), strict=True):
             yield values, _NOISE * np.outer(np.abs(rows).sum(axis=1), gain) + _FLOOR
@@ -119,7 +123,7 @@ class _Integral:
     def _change(self, ionosphere: Ionosphere) -> ComplexArray:
         if not self._last or self._last[0] != ionosphere:
             reflection = Reflection(ionosphere, self._air)
-            sine, _, straight, _ = self._contour
+            sine, straight = self._contour.sine, self._contour.straight
             line = reflection.change_along(sine[straight:], self._both[straight:])
             self._last = ionosphere, np.concatenate([reflection.change(sine[:straight]), line], -1)
         return self._last[1]
