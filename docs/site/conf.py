@@ -27,7 +27,7 @@ SECTIONS = {
     "Tutorials": "tutorials/time-signal tutorials/loran tutorials/own-solver",
     "Models": "field physics figures functions",
     "Running": "config cases guarantees growing clusters dashboard",
-    "Results": "store plots lookup export",
+    "Results": "store plots lookup tables export",
     "Reference": "reference/python reference/commands reference/models performance contributing",
 }
 

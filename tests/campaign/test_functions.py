@@ -144,8 +144,8 @@ def test_chunks_follow_the_measured_cost(client, tmp_path):
         sweep.run(config, tmp_path / str(points), client, model=model)
         return read_status(tmp_path / str(points)).chunks_total
 
-    assert chunks(0.03, 60) >= 10
-    assert chunks(0, 5000) <= 500
+    assert chunks(0.11, 130) == 130
+    assert 64 <= chunks(0, 5000) <= 500
 
 
 @pytest.mark.slow

@@ -16,6 +16,7 @@ _MOST_SHARD_SECONDS = 60
 # Enough chunks for many workers, each long beside its writing and short beside a night.
 _WANTED_CHUNKS = 256
 _CHUNK_SECONDS = (0.2, 10.0)
+_FEWEST_CHUNKS = 64  # the few calls that were timed may have been the quick ones
 _COST_OF_TWICE_THE_PIECES = 0.1  # as a share of padding
 
 
@@ -26,7 +27,8 @@ def plan_layout(spec: Spec, seconds_per_point: float | None = None) -> Layout:
         shortest, longest = _CHUNK_SECONDS
         seconds = min(max(spec.points * seconds_per_point / _WANTED_CHUNKS, shortest), longest)
         fewest = math.ceil(4 * spec.points / MOST_BLOCKS)
-        points = min(points, max(int(seconds / seconds_per_point), fewest))
+        timed = min(int(seconds / seconds_per_point), math.ceil(spec.points / _FEWEST_CHUNKS))
+        points = min(points, max(timed, fewest))
     chunk_shape = plan_chunk_shape(spec, points)
     seconds = math.prod(chunk_shape) * (seconds_per_point or expected_cost(spec, chunk_shape) or 0)
     layout = Layout(spec.shape, chunk_shape, _chunks_per_block(spec, chunk_shape, seconds))

@@ -1,8 +1,11 @@
 """What a sweep will cost, from its layout and a brief calibration."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 from sweep.campaign.planning.calibration import calibrate_disk, calibrate_solver
 from sweep.campaign.planning.chunking import plan_layout
@@ -15,9 +18,9 @@ _TIMING_SECONDS = 20
 
 # Rounded up from the runs in docs/performance.md.
 _START_SECONDS = 1.2
-_DRIVER_SECONDS_PER_TASK = 0.003
-_WORKER_SECONDS_PER_TASK = 0.002
-_IDLE_WORKER_BYTES = 100_000_000
+_DRIVER_SECONDS_PER_BLOCK = 0.0001
+_WORKER_SECONDS_PER_BLOCK = 0.001
+_IDLE_WORKER_BYTES = 80_000_000
 _KERNEL_ARRAYS = 6
 
 
@@ -43,7 +46,7 @@ class Estimate:
 
 def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estimate:
     """`folder` is where the store would be. Workers beyond `cores` are taken to be other hosts'."""
-    timing, compression = None, 1.0
+    timing, compression, memory_before = None, 1.0, _memory_in_use()
     if spec.model.origin == "function":
         timing = time_function(spec, _TIMING_SECONDS)
         seconds_per_point = timing.seconds_per_point
@@ -51,14 +54,15 @@ def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estim
     else:
         layout = plan_layout(spec)
         seconds_per_point, compression = calibrate_solver(spec, layout)
+    solver_bytes = max(0, _memory_in_use() - memory_before)  # its libraries, or its process
     variables, tasks = len(spec.output.variables), layout.block_count
     chunk_points = math.prod(layout.chunk_shape)
     size = round(raw_bytes(spec, layout) * compression)
     write_busy, write_wait = calibrate_disk(folder, size // (tasks * variables))
 
     workers = min(workers, tasks)
-    driver = tasks * _DRIVER_SECONDS_PER_TASK
-    work = spec.points * seconds_per_point + size * write_busy + tasks * _WORKER_SECONDS_PER_TASK
+    driver = tasks * _DRIVER_SECONDS_PER_BLOCK
+    work = spec.points * seconds_per_point + size * write_busy + tasks * _WORKER_SECONDS_PER_BLOCK
     limits = [driver, (work + size * write_wait) / workers]
     if workers <= cores:  # they share this machine's cores with the driver, and one disk
         computing = max((work + driver) / cores, work / workers)
@@ -78,6 +82,7 @@ def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estim
         files=(tasks + 1) * variables + 2 * arrays + 5 + math.ceil(tasks / PAGE_BLOCKS),
         bytes=size,
         worker_memory_bytes=_IDLE_WORKER_BYTES
+        + solver_bytes
         + 8 * chunk_points * (variables + _KERNEL_ARRAYS)
         + sum(values.nbytes for values in spec.axes.values()),
         workers=workers,
@@ -86,3 +91,11 @@ def estimate(spec: Spec, workers: int, cores: int, folder: Path | None) -> Estim
         is_lower_bound=timing is not None and not timing.points,
         error=timing.error if timing else "",
     )
+
+
+def _memory_in_use() -> int:
+    total, own = 0, psutil.Process()
+    for process in (own, *own.children(recursive=True)):
+        with suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total
