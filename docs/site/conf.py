@@ -1,5 +1,6 @@
 """The manual as a web site: `make docs`. The pages are plain Markdown, and read as well without."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -39,14 +40,13 @@ def add_contents(app, page, source):
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}\n```\n"
 
 
-def folder_as_text(app, env, node, text):
-    """A link to a folder of the repository has no page on the site."""
-    page = Path(env.doc2path(node["refdoc"]))
-    return text if (page.parent / node["reftarget"]).is_dir() else None
+def unlink_folders(app, page, source):
+    """A folder of the repository has no page on the site."""
+    source[0] = re.sub(r"\[([^]]+)\]\(\.\./[\w/-]+\)", r"\1", source[0])
 
 
 def setup(app):
     app.add_lexer("csv", TextLexer)
-    app.connect("missing-reference", folder_as_text)
+    app.connect("source-read", unlink_folders)
     write_reference(Path(app.srcdir, "reference"))
     app.connect("source-read", add_contents)
