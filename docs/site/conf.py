@@ -22,6 +22,7 @@ html_show_copyright = False
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the tests run the notebook
 autodoc_typehints = "none"
+smartquotes = False  # or --model would get a dash
 default_role = "literal"  # as in Markdown
 
 SECTIONS = {
