@@ -3,6 +3,9 @@
 Real runs are recorded. Their folder is then rebuilt as a cut could leave it after any of their file
 operations, and the sweep is resumed there by the real driver, with this process as its one worker.
 To show that the checks can fail, the same is done with some of the fsync calls left out.
+
+`python -m benchmarks.power_cuts STATES SEED` does one part, with other random choices and without
+that second step, so that the work can be split.
 """
 
 import json
@@ -106,10 +109,10 @@ def record_runs(folder: Path) -> list[Recording]:
 
 
 def power_cuts(
-    recording: Recording, count: int, folder: Path, *, resume: bool = True
+    recording: Recording, count: int, folder: Path, *, resume: bool = True, seed: int = 0
 ) -> Iterator[str]:
     """Cut `count` times, evenly over the run, and yield what went wrong each time, or ""."""
-    chance, disk, operations = random.Random(0), Disk(recording.before), recording.operations
+    chance, disk, operations = random.Random(seed), Disk(recording.before), recording.operations
     cuts = Counter(int((i + chance.random()) * len(operations) / count) for i in range(count))
     root, done, committed = folder / "cut", 0, 0
     for position, operation in enumerate(operations):
@@ -219,15 +222,15 @@ def _report(title: str, outcomes: Counter[str]) -> None:
     print(f"{title:<46}{outcomes.total():>6,} states: {flaws or 'all sound'}", flush=True)
 
 
-def main(states: int) -> bool:
+def main(states: int = STATES, seed: int = 0) -> bool:
     is_right = True
     with tempfile.TemporaryDirectory(prefix="sweep-bench-", dir="/dev/shm") as scratch:
         recordings = record_runs(Path(scratch))
         for recording, count in shares(recordings, states):
-            outcomes = Counter(power_cuts(recording, count, Path(scratch)))
+            outcomes = Counter(power_cuts(recording, count, Path(scratch), seed=seed))
             _report(f"{recording.name} ({len(recording.operations)} operations)", outcomes)
             is_right &= set(outcomes) == {""}
-        for what, pattern in FSYNCS.items():
+        for what, pattern in () if seed else FSYNCS.items():
             careless = recordings[0].without_fsync(pattern)
             outcomes = Counter(power_cuts(careless, 500, Path(scratch), resume=False))
             _report(f"without the fsync of {what}", outcomes)
@@ -236,4 +239,4 @@ def main(states: int) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main(int(sys.argv[1]) if sys.argv[1:] else STATES))
+    sys.exit(not main(*map(int, sys.argv[1:])))

@@ -16,7 +16,7 @@ from sweep.store.reader import Store
 from sweep.views.csv_cells import number_cells, number_lines, text_cells
 
 # Rows run across chunks, so a larger slab reads each chunk less often. Text takes far more room.
-_SLAB_POINTS = 2**21
+_SLAB_VALUES = 2**24
 _PIECE_POINTS = 2**13
 
 
@@ -32,12 +32,14 @@ def write_csv(store: Store, indices: Sequence[IndexArray], path: Path) -> None:
     units = [(column.name, column.unit) for column in itertools.chain(*columns)]
     units += [(name, spec.model.outputs[name].unit) for name in spec.output.variables]
     header = [f"{name} [{unit}]" if unit else name for name, unit in units]
+    slab_points = _SLAB_VALUES // len(spec.output.variables)
     with path.open("wb") as file:
         file.write(",".join(text_cells(header)).encode() + b"\n")
-        for slab in slabs(tuple(map(len, indices)), _SLAB_POINTS):
+        for slab in slabs(tuple(map(len, indices)), slab_points):
             part = [index[span] for index, span in zip(indices, slab, strict=True)]
             arrays = [store.read(name, part) for name in spec.output.variables]
             file.writelines(_pieces(columns, part, arrays))
+            del arrays  # before the next slab is read
 
 
 def _columns(spec: Spec, dimension: Dimension) -> list[_Column]:

@@ -44,7 +44,7 @@ def test_netcdf_selection(six_axes, tmp_path):
 
 
 def test_csv_has_an_exact_row_for_each_point(six_axes, tmp_path, monkeypatch):
-    monkeypatch.setattr(csv_file, "_SLAB_POINTS", 3000)
+    monkeypatch.setattr(csv_file, "_SLAB_VALUES", 3000)
     monkeypatch.setattr(csv_file, "_PIECE_POINTS", 30)
     invoke("export", six_axes, tmp_path / "out.csv", "--select", "alpha=0.8")
     header = (tmp_path / "out.csv").read_text().partition("\n")[0]
@@ -165,7 +165,7 @@ def test_exports_stream(make_store, tmp_path, monkeypatch):
     axes["distance"] = between("500 km", "3000 km", num=500)
     store = Store.open(make_store(axes, output={"chunk_points": 5000, "variables": ["phase"]}))
     monkeypatch.setattr(netcdf, "_LEAST_PIECE_POINTS", 5000)
-    monkeypatch.setattr(csv_file, "_SLAB_POINTS", 5000)
+    monkeypatch.setattr(csv_file, "_SLAB_VALUES", 5000)
     monkeypatch.setattr(csv_file, "_PIECE_POINTS", 500)
     for name in "out.nc", "out.csv":
         tracemalloc.start()
