@@ -1,7 +1,7 @@
 """What users put in a store: arrays and groups of their own, and edits of ours. None is lost."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from sweep.store.backends.backend import BOOKKEEPING, Backend
@@ -37,9 +37,28 @@ def set_aside(lease: Lease, key: str) -> None:
             f"Another program has changed {array}. The sweep's own values are put back, and the "
             f"changed files are kept in {backend.location}/{folder}/{array}."
         )
+    if key.count("/") > 1:
+        backend.put(f"{folder}/{key}", b"")  # which makes its folders
     with backend.writer(f"{folder}/{key}") as write:
         for start in range(0, backend.size(key) or 0, _PIECE_BYTES):
             write(backend.get(key, (start, start + _PIECE_BYTES)) or b"")
+
+
+def move_aside_others(lease: Lease, array: str, is_ours: Callable[[str], bool]) -> None:
+    """Set aside and delete the files that another program has added to an array of ours."""
+    backend = lease.backend
+    for name in sorted(backend.top_level(array)):
+        if name != "zarr.json" and not is_ours(name):
+            for key in list(_files(backend, f"{array}/{name}")):
+                set_aside(lease, key)
+            backend.delete(f"{array}/{name}")
+
+
+def _files(backend: Backend, path: str) -> Iterator[str]:
+    if backend.get(path, (0, 0)) is not None:
+        yield path
+    for name in backend.top_level(path):
+        yield from _files(backend, f"{path}/{name}")
 
 
 def _nodes(backend: Backend, path: str) -> Iterator[tuple[str, Document]]:

@@ -10,7 +10,7 @@ from sweep.core.model import RUN_OPTIONS
 from sweep.core.spec import Spec
 from sweep.errors import DamagedStoreError, InputError
 from sweep.store import metadata
-from sweep.store.additions import parsed, set_aside, users_nodes
+from sweep.store.additions import move_aside_others, parsed, set_aside, users_nodes
 from sweep.store.attributes import OWN_ATTRIBUTES
 from sweep.store.backends.backend import BOOKKEEPING, Backend
 from sweep.store.bookkeeping.attempts import attempt_key, attempt_numbers
@@ -101,8 +101,7 @@ def save(lease: Lease, record: Record) -> None:
     ours, wanted = _own_arrays(backend, previous), array_names(record.spec)
     _refuse_taken(backend, (wanted - ours) & set(backend.top_level()))
     if previous:
-        for key in metadata.edited_metadata(backend, previous):
-            set_aside(lease, key)
+        _set_aside_edits(lease, previous)
         metadata.drop_outdated_attributes(backend, previous, record)
     for name in ours - wanted:
         backend.delete(name)  # a label that the case list no longer has
@@ -137,6 +136,20 @@ def empty(lease: Lease) -> None:
         lease.notify(
             f"What you added to the earlier sweep is kept, and not recomputed: {', '.join(others)}."
         )
+
+
+def _set_aside_edits(lease: Lease, record: Record) -> None:
+    """An array that was appended to, or replaced, may have files that are none of our chunks."""
+
+    def is_block(name: str) -> bool:
+        return record.layout.block_named(name) is not None
+
+    for key in metadata.edited_metadata(lease.backend, record):
+        set_aside(lease, key)
+        array = key.partition("/")[0]
+        if key == f"{array}/{ROOT}" and array != BOOKKEEPING:
+            is_variable = array in record.spec.output.variables
+            move_aside_others(lease, array, is_block if is_variable else "c.0".__eq__)
 
 
 def _delete_arrays(lease: Lease, record: Record | None) -> None:

@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 
 from sweep.errors import DamagedStoreError
 from sweep.store.additions import set_aside
+from sweep.store.audit import damaged_contents
 from sweep.store.backends.backend import Write
 from sweep.store.bookkeeping.lease import Lease
 from sweep.store.bookkeeping.ledger import DONE
 from sweep.store.codec import BlockEncoder, Fingerprint
 from sweep.store.layout import Position
+from sweep.store.metadata import ROOT, edited_metadata
 from sweep.store.reader import Store
 from sweep.store.threads import in_threads
 
@@ -27,15 +29,21 @@ def recover(store: Store, lease: Lease, blocks: Collection[int]) -> set[int]:
 
     Whatever a user has changed in those is first copied aside, with a notice.
     """
-    recovery = _Recovery(store, lease)
+    edited = set(edited_metadata(store.backend, store.record))
+    redefined = {name for name in store.spec.output.variables if f"{name}/{ROOT}" in edited}
+    if redefined:  # by appending, say: any of its files may have changed, and kept its size
+        everything = np.flatnonzero(store.ledger.states == DONE).tolist()
+        blocks = {*blocks, *(damage.block for damage in damaged_contents(store, everything))}
+    recovery = _Recovery(store, lease, redefined)
     done = sorted(block for block in blocks if store.ledger.states[block] == DONE)
     # In threads also because Blosc, in the main thread, orders its output differently each time.
     return set(blocks) - {block for block, ok in in_threads(recovery.restore, done) if ok}
 
 
 class _Recovery:
-    def __init__(self, store: Store, lease: Lease) -> None:
+    def __init__(self, store: Store, lease: Lease, redefined: Collection[str]) -> None:
         self._store, self._lease = store, lease
+        self._redefined = redefined
         self._setting_aside = threading.Lock()
         self._all_nan: dict[tuple[int, ...], Fingerprint | None] = {}  # by the slots in use
 
@@ -78,15 +86,14 @@ class _Recovery:
             found = self._all_nan[slots]
         else:
             found = self._encode(block, read, _discard)
+        if not is_absent and (variable in self._redefined or found not in (None, expected)):
+            with self._setting_aside:
+                set_aside(self._lease, key)
         if found == expected:
             with store.backend.writer(key) as write:
                 if self._encode(block, read, write) != expected:  # it has just changed again
                     raise store.damaged(key)
-            return True
-        if found and not is_absent:
-            with self._setting_aside:
-                set_aside(self._lease, key)
-        return False
+        return found == expected
 
     def _encode(
         self, block: int, read: Callable[[int, Position], NDArray[Any] | None], write: Write

@@ -22,7 +22,7 @@ from sweep.store.metadata import damaged_metadata, documents
 from sweep.store.reader import Store
 from sweep.store.recovery import recover
 from sweep.store.status import read_status
-from tests.store.by_hand import PENDULUM, Pendulum, pendulum_spec, write_store
+from tests.store.by_hand import LENGTHS, PENDULUM, Pendulum, pendulum_spec, write_store
 from tests.sweeps import chunk_files, flip_bit, small_config, snapshot
 
 pytestmark = pytest.mark.filterwarnings("ignore::zarr.errors.ZarrUserWarning")
@@ -212,3 +212,34 @@ def test_an_edited_coordinate_is_damage_and_is_kept(store):
     assert xr.open_zarr(store).length[0] == 0.5
     (kept,) = store.glob("_sweep/edited/*/length")
     assert zarr.open_array(kept)[:].tolist() == list(range(7))
+
+
+def append_lengths(store):
+    more = xr.open_zarr(store).isel(length=slice(4)).load()
+    more.assign_coords(length=more.length + 10).to_zarr(store, append_dim="length")
+
+
+def replace_speed(separator):
+    def replace_array(store):
+        keys = {"name": "default", "separator": separator}
+        options = {"chunks": (1, 2), "chunk_key_encoding": keys, "overwrite": True}
+        zarr.create_array(store / "speed", data=np.arange(21.0).reshape(3, 7), **options)
+
+    return replace_array
+
+
+@pytest.mark.parametrize("change", [append_lengths, replace_speed("."), replace_speed("/")])
+def test_an_array_of_ours_that_was_reshaped_or_replaced_is_kept(store, change):
+    opened = write_store(store)
+    names = {path.name for path in store.glob("speed/*")}
+    change(store)
+    theirs = zarr.open_array(store / "speed")[:]
+    assert read_status(store).state == "interrupted"
+    with hold(opened.backend, "", print) as lease:
+        recover(Store(lease.backend, opened.record), lease, audit(opened))
+        lifecycle.save(lease, opened.record)
+    (kept,) = store.glob("_sweep/edited/*/speed")
+    changed = slice(6, None) if change is append_lengths else slice(None)
+    np.testing.assert_array_equal(zarr.open_array(kept)[:, changed], theirs[:, changed])
+    assert {path.name for path in store.glob("speed/*")} <= names
+    assert xr.open_zarr(store).length.values.tolist() == LENGTHS.tolist()
