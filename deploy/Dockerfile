@@ -21,6 +21,10 @@ ENV OMP_NUM_THREADS=1 \
     DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED=False \
     DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL=500ms
 
+# The model `field` compiles its loops when first used. Workers that mount one volume here share
+# that code, and a new container does not compile it again.
+ENV NUMBA_CACHE_DIR=/srv/results/.numba
+
 # A number, so that Kubernetes can tell that it is not root.
 USER 1000:1000
 WORKDIR /srv/results

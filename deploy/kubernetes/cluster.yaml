@@ -52,7 +52,7 @@ spec:
             - --no-dashboard
           envFrom:
             - secretRef: {name: sweep-bucket, optional: true}
-          resources:
+          resources:  # `sweep plan` gives a worker's memory; add what your own function takes
             requests: {cpu: "1", memory: 1Gi}
             limits: {memory: 1Gi}
           securityContext: *container-security

@@ -1,4 +1,4 @@
-"""The container files: held against the published schemas, and their commands run as processes."""
+"""The container files: checked against the published schemas, and their commands run as processes."""
 
 import json
 import logging
@@ -33,7 +33,9 @@ DOCKERFILE = [
     if line and not line.startswith("#")
 ]
 IMAGE = dict(DOCKERFILE)  # the last of each instruction
-IMAGE_ENVIRONMENT = dict(pair.split("=") for pair in shlex.split(IMAGE["ENV"]))
+IMAGE_ENVIRONMENT = dict(
+    pair.split("=") for word, line in DOCKERFILE if word == "ENV" for pair in shlex.split(line)
+)
 CLUSTER = MANIFESTS["DaskCluster"]
 PODS = {
     "scheduler": CLUSTER["spec"]["scheduler"]["spec"],
@@ -81,7 +83,7 @@ def test_the_compose_file_meets_its_schema():
 
 def test_the_image_is_not_root_and_has_the_workers_settings():
     assert int(IMAGE["USER"].partition(":")[0]) > 0
-    assert IMAGE_ENVIRONMENT == WORKER_ENVIRONMENT
+    assert IMAGE_ENVIRONMENT.items() >= WORKER_ENVIRONMENT.items()
 
 
 def test_the_image_is_given_all_that_the_wheel_is_built_from():
@@ -144,18 +146,19 @@ def start_container(host, command, mounts, env=None):
 
 
 @pytest.mark.slow
-def test_the_compose_commands_run_the_quickstart(host, tmp_path):
+def test_the_compose_commands_run_the_field_and_keep_its_compiled_code_in_the_volume(host, tmp_path):
     name_host(host, *COMPOSE["services"])
     started = {}
     for name, service in COMPOSE["services"].items():
-        command = [re.sub(r"\$\{\w+:-(.*?)\}", r"\1", word) for word in service["command"]]
+        command = [re.sub(r"\$\{CONFIG:-.*?\}", "field.toml", word) for word in service["command"]]
         mounts = [
             ((tmp_path if source in COMPOSE["volumes"] else DEPLOY) / source, target, "ro" in mode)
             for source, target, *mode in (v.split(":") for v in service.get("volumes", []))
         ]
         started[name] = start_container(host, command, mounts)
     started["driver"].finish()
-    assert sweep.open_store(tmp_path / "results/out/quickstart.zarr").amplitude.size > 1e7
+    assert sweep.open_store(tmp_path / "results/out/field.zarr").field_db.notnull().all()
+    assert list((tmp_path / "results/.numba").rglob("*.nbi"))
 
 
 @pytest.mark.slow
