@@ -10,12 +10,14 @@ import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Position = tuple[int, ...]
 Region = tuple[slice, ...]
+Counts = NDArray[np.unsignedinteger[Any]]
 
 
 def pieces(lengths: Position, steps: Position) -> Position:
@@ -110,12 +112,12 @@ class Layout:
         return block, slot
 
     @cached_property
-    def block_chunks(self) -> NDArray[np.int64]:
+    def block_chunks(self) -> Counts:
         """The number of chunks in each block: fewer at the far edges."""
         return _block_volumes(self.chunk_grid, self.chunks_per_block)
 
     @cached_property
-    def block_points(self) -> NDArray[np.int64]:
+    def block_points(self) -> Counts:
         return _block_volumes(self.shape, self.block_shape)
 
     def _region(self, position: Position, steps: Position) -> Region:
@@ -125,10 +127,12 @@ class Layout:
         )
 
 
-def _block_volumes(lengths: Position, steps: Position) -> NDArray[np.int64]:
+def _block_volumes(lengths: Position, steps: Position) -> Counts:
+    """In the smallest type that holds them, since there may be millions."""
+    dtype = np.min_scalar_type(math.prod(steps))
     extents = [
-        np.minimum(step, length - np.arange(0, length, step, dtype=np.int64))
+        np.minimum(step, length - np.arange(0, length, step, dtype=np.int64)).astype(dtype)
         for length, step in zip(lengths, steps, strict=True)
     ]
-    volumes: NDArray[np.int64] = reduce(np.multiply.outer, extents).ravel()
+    volumes: Counts = reduce(np.multiply.outer, extents).ravel()
     return volumes

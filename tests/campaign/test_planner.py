@@ -67,7 +67,7 @@ def test_named_lengths_are_kept_and_the_rest_fills_the_budget():
 def test_a_timed_chunk_is_a_little_work_and_there_are_many(shape, seconds):
     spec = spec_of(shape)
     layout = plan_layout(spec, seconds)
-    assert layout.block_points.max() * seconds <= max(60, seconds)
+    assert int(layout.block_points.max()) * seconds <= max(60, seconds)
     assert math.prod(layout.chunk_shape) * seconds <= max(10, seconds)
     assert layout.block_count >= min(200, spec.points * seconds)
     assert layout.chunk_count <= max(2 * 64, 20 * spec.points * seconds)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +49,12 @@ class Ledger:
         per_variable = [("size", "<u8", (count,)), ("digest", "<u4", (count,))]
         self._counts_failures = record.spec.model.origin == "function"
         failures = [("failed_points", "<u8")] if self._counts_failures else []
-        self._rows = np.zeros(record.layout.block_count, [*columns, *per_variable, *failures])
+        self._row_type = np.dtype([*columns, *per_variable, *failures])
+        # Held by column: one that stays zero, as most counts do, then takes no memory.
+        self._columns: dict[str, NDArray[Any]] = {
+            name: np.zeros(record.layout.block_count, self._row_type[name])
+            for name in self._row_type.names or ()
+        }
         self._versions: dict[str, str | None] = {}
         self._unsaved_pages: set[int] = set()
         self._unsaved_errors = False
@@ -60,19 +66,19 @@ class Ledger:
     @property
     def states(self) -> NDArray[np.uint8]:
         """PENDING, DONE or FAILED, by block."""
-        return self._rows["state"]
+        return self._columns["state"]
 
     @property
     def sizes(self) -> NDArray[np.uint64]:
         """Stored bytes, by block and variable."""
-        return self._rows["size"]
+        return self._columns["size"]
 
     @property
     def failed_points(self) -> NDArray[np.uint64]:
         """By block. One that is not done and has some is being retried, and keeps its others."""
         if self._counts_failures:
-            return self._rows["failed_points"]
-        return np.broadcast_to(np.uint64(0), len(self._rows))
+            return self._columns["failed_points"]
+        return np.broadcast_to(np.uint64(0), len(self.states))
 
     @property
     def is_complete(self) -> bool:
@@ -84,21 +90,21 @@ class Ledger:
 
     @property
     def underflows(self) -> int:
-        return int(self._rows["underflows"].sum())
+        return int(self._columns["underflows"].sum())
 
     def chunks(self, state: int) -> int:
         return int(self._layout.block_chunks[self.states == state].sum())
 
     def fingerprint(self, block: int, variable: int) -> Fingerprint:
-        row = self._rows[block]
-        return Fingerprint(int(row["size"][variable]), int(row["digest"][variable]))
+        size, digest = (self._columns[name][block, variable] for name in ("size", "digest"))
+        return Fingerprint(int(size), int(digest))
 
     def refresh(self) -> None:
         """Read the pages that have changed."""
         versions = {entry.name: entry.version for entry in self._backend.entries(LEDGER_FOLDER)}
         changed = [
             page
-            for page in range(-(-len(self._rows) // PAGE_BLOCKS))
+            for page in range(-(-len(self.states) // PAGE_BLOCKS))
             if (version := versions.get(_name(page), "")) is None
             or version != self._versions.get(_name(page), "")
         ]
@@ -144,12 +150,18 @@ class Ledger:
             self._unsaved_errors = True
 
     def _set(self, block: int, row: tuple[object, ...], failed_points: int = 0) -> None:
-        self._rows[block] = (*row, failed_points) if self._counts_failures else row
+        for column, value in zip(self._columns.values(), (*row, failed_points), strict=False):
+            if value or column[block].any():
+                column[block] = value
         self._unsaved_pages.add(block // PAGE_BLOCKS)
         self._unsaved_errors |= self.errors.pop(block, None) is not None
 
-    def _page(self, page: int) -> NDArray[np.uint8]:
-        return self._rows[page * PAGE_BLOCKS : (page + 1) * PAGE_BLOCKS].view(np.uint8)
+    def _page(self, page: int) -> NDArray[np.void]:
+        """A copy of its rows, as they are stored."""
+        rows = np.zeros(len(self.states[_blocks_of(page)]), self._row_type)
+        for name, column in self._columns.items():
+            rows[name] = column[_blocks_of(page)]
+        return rows
 
     def _header(self, page: int) -> bytes:
         """A page from another store, or in another page's place, must not count."""
@@ -160,18 +172,25 @@ class Ledger:
         data, header, rows = self._backend.get(key), self._header(page), self._page(page)
         payload = checked_payload(data) if data and data.startswith(header) else None
         self.damaged_pages.discard(key)
-        if payload is not None and len(payload) == len(header) + len(rows):
-            rows[:] = payload[len(header) :]
-            return
-        rows[:] = 0
-        if data is not None:
-            self.damaged_pages.add(key)
+        if payload is not None and len(payload) == len(header) + rows.nbytes:
+            rows = np.frombuffer(payload, self._row_type, offset=len(header))
+        else:
+            rows = np.zeros_like(rows)
+            if data is not None:
+                self.damaged_pages.add(key)
+        for name, column in reversed(self._columns.items()):  # the state last, for other threads
+            if not np.array_equal(column[_blocks_of(page)], rows[name]):
+                column[_blocks_of(page)] = rows[name]
 
     def _read_errors(self, failed: NDArray[np.bool_]) -> dict[int, str]:
         with suppress(ValueError, IndexError, AttributeError):  # the states stand without the texts
             stored = json.loads(self._backend.get(_ERRORS_KEY) or "{}")
             return {int(b): str(text) for b, text in stored.items() if failed[int(b)]}
         return {}
+
+
+def _blocks_of(page: int) -> slice:
+    return slice(page * PAGE_BLOCKS, (page + 1) * PAGE_BLOCKS)
 
 
 def _name(page: int) -> str:
