@@ -1,4 +1,4 @@
-"""The container files: checked against the published schemas, and their commands run as processes."""
+"""The container files: checked against the published schemas, and their commands run."""
 
 import json
 import logging
@@ -146,7 +146,7 @@ def start_container(host, command, mounts, env=None):
 
 
 @pytest.mark.slow
-def test_the_compose_commands_run_the_field_and_keep_its_compiled_code_in_the_volume(host, tmp_path):
+def test_the_compose_commands_run_the_field_and_keep_its_compiled_code(host, tmp_path):
     name_host(host, *COMPOSE["services"])
     started = {}
     for name, service in COMPOSE["services"].items():
