@@ -3,7 +3,7 @@
 Where waves interfere, the complex number is smooth, while its level has nulls and its phase jumps.
 A single wave is the opposite: its level is smooth even where its phase turns many times between
 two nodes, and a chord between those phasors would invent a null. So both are interpolated, the
-complex number and its logarithm, and the one that bends less around the point prevails.
+complex number and its logarithm, and the one that bends less around the point gets more weight.
 """
 
 from typing import Any

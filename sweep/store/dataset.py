@@ -39,7 +39,7 @@ def open_store(store: Location, partial: bool = False) -> xr.Dataset:
 
     Raises:
         InputError: there is no store at that place.
-        SweepError: the store is incomplete or a chunk is missing; later, on reading a damaged one.
+        SweepError: the store is incomplete or lacks a chunk. Reading a damaged one raises it too.
 
     Example:
         >>> import sweep, tempfile

@@ -29,7 +29,7 @@ from tests.support import ROOT, sweep_command
 pytestmark = pytest.mark.slow
 
 WIDE = ROOT / "configs" / "table.toml"
-MANUAL = (ROOT / "docs" / "lookup.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8")
 PHYSICAL = tomllib.loads(re.search(r"```toml\n(.*?)```", MANUAL, re.S)[1])
 CURVE = {"axes": {**LAND, **ONE_PATH, "distance": between("500 km", "3000 km")}}
 SEVERAL = {
