@@ -9,7 +9,7 @@ from sweep.config.sections.dimensions import read_grid
 from sweep.config.sections.draft import Draft, Source, read_draft
 from sweep.config.sections.given import Given, check_complete, read_given
 from sweep.config.sections.settings import (
-    Layout,
+    TableLayout,
     read_chunks,
     read_name_and_store,
     read_output,
@@ -42,7 +42,7 @@ class TableConfig:
     ranges: dict[str, tuple[float, float]]
     tolerance_db: float
     tolerance_rad: float
-    layout: Layout
+    layout: TableLayout
     output: OutputSettings
 
 

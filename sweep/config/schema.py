@@ -9,7 +9,7 @@ from sweep.config.limits import MAX_AXIS_LENGTH
 from sweep.config.model_names import Named
 from sweep.config.names import Names
 from sweep.config.sections.sample import MAX_SEED, METHODS
-from sweep.config.sections.settings import TABLE_DEFAULTS, Layout
+from sweep.config.sections.settings import TABLE_DEFAULTS, TableLayout
 from sweep.config.values.presets import Presets
 from sweep.config.values.quantity import Quantity
 from sweep.core.model import Model
@@ -104,7 +104,7 @@ def _fixed_sections(model: Model) -> dict[str, tuple[str, Schema, tuple[str, ...
             "tolerance_db": _about("The largest error of an amplitude, in dB.") | _POSITIVE,
             "tolerance_rad": _about("The largest error of a phase, in radians.") | _POSITIVE,
             "layout": _about("reduced tabulates the Fock variables; physical, the axes themselves.")
-            | {"enum": list(get_args(Layout))},
+            | {"enum": list(get_args(TableLayout))},
         }
         table = {key: form | {"default": TABLE_DEFAULTS[key]} for key, form in table.items()}
         sections["table"] = ("For `sweep table`: how close a looked-up value must be.", table, ())

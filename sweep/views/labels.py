@@ -64,7 +64,7 @@ def value_name(axis: Axis, value: Value, digits: int = 6) -> str:
     size = shown_unit(axis)[1]
     rounded = float(f"{float(value) / size:.{digits}g}") * size
     text = shown_value(axis, rounded, 14 if digits < 15 else digits)
-    return text.replace(" degree", "°") if axis.unit == "degree" else text
+    return text.replace(" degree", "°") if axis.unit == "degree" else text.replace(" 1/", " /")
 
 
 def value_names(axis: Axis, values: NDArray[Any]) -> list[str]:

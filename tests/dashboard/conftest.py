@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 import sweep
+from sweep.dashboard.stores import catalogue, inspection, watch
 from tests.sweeps import small_config
 
 MARKUP = '<img src=x onerror="document.title=1"> $$x^2$$'
@@ -11,6 +12,14 @@ MARKUP = '<img src=x onerror="document.title=1"> $$x^2$$'
 @pytest.fixture(autouse=True)
 def _no_token(monkeypatch):
     monkeypatch.delenv("SWEEP_DASHBOARD_TOKEN", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _short_rests(monkeypatch):
+    """The tests would mostly wait for the server's next look."""
+    monkeypatch.setattr(catalogue, "_RESCAN_SECONDS", 0.3)
+    monkeypatch.setattr(inspection, "_SHORTEST_REST_SECONDS", 0.2)
+    monkeypatch.setattr(watch, "_FRESH_SECONDS", 0.1)
 
 
 @pytest.fixture(scope="session")

@@ -11,13 +11,15 @@ import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import expect
+from typer.testing import CliRunner
 
 import sweep
 from benchmarks import chromium
+from sweep.cli.app import app
 from tests.dashboard.conftest import MARKUP
 from tests.dashboard.visits import fetch, printed_address, served
-from tests.support import ROOT, require, sweep_command
-from tests.sweeps import chunk_files, running, small_config, write_config
+from tests.support import require
+from tests.sweeps import AXES, chunk_files, running, small_config, write_config
 from tests.views import stores
 
 pytestmark = pytest.mark.slow
@@ -28,6 +30,11 @@ PLOTTED = """() => {
     const view = [...Bokeh.index].find((v) => v.frame && v.el.parentElement?.id === "panel-1");
     const curves = view?.model.renderers[0].data_source.data.y ?? [];
     return curves.map((curve) => Array.from(curve, (y) => (Number.isNaN(y) ? null : y)));
+}"""
+# The page refreshes every 3 s, and the tests would mostly wait for that.
+REFRESH_SOONER = """{
+    const plain = window.setTimeout;
+    window.setTimeout = (call, ms, ...rest) => plain(call, ms >= 3000 ? ms / 6 : ms, ...rest);
 }"""
 # Resolves once the answer to the page's next refresh has come, and keeps it until `deliver()`.
 HOLD_A_REFRESH = """() => new Promise((held) => {
@@ -66,6 +73,7 @@ def page(browser, problems):
 
     page = browser.new_page(viewport={"width": 1280, "height": 900})
     page.set_default_timeout(PATIENCE_MS)
+    page.add_init_script(REFRESH_SOONER)
     page.on("console", lambda m: m.type in ("error", "warning") and problems.append(m.text))
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("request", check_request)
@@ -95,6 +103,8 @@ def expect_plots(page, *names):
 
 
 def expect_curves(page, expected, **tolerance):
+    expect_plots(page, "panel-1")
+
     def drawn():
         return page.evaluate(PLOTTED)
 
@@ -288,6 +298,7 @@ def test_a_functions_failed_points_show_their_inputs_and_traceback(page, visit, 
     sweep.run(config | {"output": {"chunk_points": 3}}, store, client, model=beam)
     url = visit(store)
     expect(page.locator("#state")).to_have_text("Complete")
+    expect(page.locator("#notice h2")).to_have_text("Some points failed")
     expect(page.locator("#failures-title")).to_contain_text("2 failed points, stored as NaN")
     expect(page.locator("#failures")).to_contain_text(re.compile(r"load ?= ?4"))
     expect(page.locator("#failures pre").first).to_contain_text(
@@ -298,9 +309,13 @@ def test_a_functions_failed_points_show_their_inputs_and_traceback(page, visit, 
     assert f'sweep_points_failed{{store="{store}"}} 2.0' in fetch(f"{url}metrics").text
 
 
-def test_a_reduced_table(page, visit, store):
-    coarse = ["--set", "table.tolerance_db=0.1", "--set", "table.tolerance_rad=0.1"]
-    sweep_command("table", ROOT / "configs" / "table.toml", "--store", store, *coarse)
+def test_a_reduced_table(page, visit, store, client):
+    axes = AXES | {"sigma": 0.005, "epsilon": 15, "height": "70 km", "frequency": "100 kHz"}
+    config = {"axes": axes | {"distance": {"start": "900 km", "stop": "2500 km"}}}
+    config["table"] = {"tolerance_db": 0.1, "tolerance_rad": 0.1}
+    command = ["table", str(write_config(store.parent, config))]
+    done = CliRunner().invoke(app, [*command, "--scheduler", client.scheduler.address])
+    assert done.exit_code == 0, done.output
     visit(store)
     expect_plots(page)
     expect(page.locator("[name=x]")).to_have_value("x")

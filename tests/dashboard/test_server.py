@@ -10,10 +10,12 @@ import sys
 from urllib.parse import urlsplit
 
 import pytest
+from typer.testing import CliRunner
 
+from sweep.cli.app import app
 from sweep.dashboard import server
 from tests.dashboard.visits import dashboard_command, fetch, fetch_json, served
-from tests.support import ROOT, require, sweep_command
+from tests.support import ROOT, require
 
 pytestmark = pytest.mark.slow
 
@@ -38,10 +40,14 @@ def test_the_command_serves_a_folder_until_it_is_stopped(finished):
 
 
 def test_bad_arguments_are_explained(finished, tmp_path, taken_port):
-    assert "no sweep store" in sweep_command("dashboard", tmp_path / "typo", expect=2).stderr
-    assert "no sweep store" in sweep_command("dashboard", finished / "phase", expect=2).stderr
-    assert "--prefix" in sweep_command("dashboard", finished, "--prefix", "/a b", expect=2).stderr
-    assert "is taken" in sweep_command("dashboard", finished, "--port", taken_port, expect=1).stderr
+    for arguments, code, message in (
+        ([tmp_path / "typo"], 2, "no sweep store"),
+        ([finished / "phase"], 2, "no sweep store"),
+        ([finished, "--prefix", "/a b"], 2, "--prefix"),
+        ([finished, "--port", taken_port], 1, "is taken"),
+    ):
+        done = CliRunner().invoke(app, ["dashboard", *map(str, arguments)], catch_exceptions=False)
+        assert (done.exit_code, message in done.stderr) == (code, True), done.output
 
 
 def test_beside_a_run_a_taken_port_gives_way(finished, taken_port, monkeypatch):

@@ -7,11 +7,13 @@ import threading
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from typer.testing import CliRunner
 
 import sweep
+from sweep.cli.app import app
 from sweep.dashboard.stores import inspection
 from tests.dashboard.visits import fetch, fetch_json, part, served, status_once
-from tests.support import sweep_command, wait_until
+from tests.support import wait_until
 from tests.sweeps import chunk_files, flip_bit, small_config, snapshot
 
 pytestmark = pytest.mark.slow
@@ -29,7 +31,7 @@ def test_statuses_are_those_of_sweep_status(finished, failed):
         ("complete", 24, 0),
         ("failed", 23, 1),
     ]
-    assert found[1] == json.loads(sweep_command("status", failed, "--json").stdout)
+    assert found[1] == json.loads(CliRunner().invoke(app, ["status", str(failed), "--json"]).stdout)
 
 
 def test_metrics_parse_as_prometheus(finished, failed, tmp_path):

@@ -115,7 +115,7 @@ def test_an_overlay_that_cannot_be_is_refused(grid, variables, choices, message)
 
 
 def test_the_example_field_is_drawn_by_day_and_by_night_with_its_terms(swept):
-    store = swept(load_config(ROOT / "configs/field.toml").spec)
+    store = swept(load_config(ROOT / "configs/field.toml", ["axes.distance.num=24"]).spec)
     figure, stored = plotted(store), sweep.open_store(store.location).squeeze()
     day, night = figure.axes
     assert night.get_title("left") == "Ionosphere: night (h′ = 85 km, β = 0.5 /km)"

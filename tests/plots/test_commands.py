@@ -2,8 +2,6 @@
 
 import re
 import shutil
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
@@ -36,8 +34,9 @@ def plot(*arguments, expect=0):
     return result
 
 
-def test_plot_needs_no_options_and_says_what_it_held(store, tmp_path):
-    done = sweep_command("plot", store, "-o", "new/plot.png", cwd=tmp_path)
+def test_plot_needs_no_options_and_says_what_it_held(store, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = plot(store, "-o", "new/plot.png")
     assert done.stdout == "new/plot.png\n"
     assert "Held at height=70 km. Choose other values with --select.\n" in done.stderr
     assert imread(tmp_path / "new/plot.png").std() > 0.05
@@ -112,8 +111,9 @@ def test_figures_refuses_a_file_for_a_folder(tmp_path):
     assert "is a file" in result.output
 
 
-def test_the_script_in_the_docs_draws_the_comparison_of_methods(tmp_path):
+def test_the_script_in_the_docs_draws_the_comparison_of_methods(tmp_path, monkeypatch):
     page = (ROOT / "docs/figures.md").read_text(encoding="utf-8")
     (script,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=tmp_path, check=True)
+    monkeypatch.chdir(tmp_path)
+    exec(script, {})
     assert imread(tmp_path / "methods.png").std() > 0.05

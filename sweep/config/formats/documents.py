@@ -80,9 +80,9 @@ def _parse_toml(text: str) -> object:
     except tomllib.TOMLDecodeError:
         pass
     # TOML wants σ in quotes, and knows no non-breaking space, but what is meant is plain.
-    mended = _INLINE_GREEK_KEY.sub(r'\1"\2"', _GREEK_KEY.sub(r'\1"\2"', text.replace("\xa0", " ")))
+    quoted = _INLINE_GREEK_KEY.sub(r'\1"\2"', _GREEK_KEY.sub(r'\1"\2"', text.replace("\xa0", " ")))
     try:
-        return tomllib.loads(mended)
+        return tomllib.loads(quoted)
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explain_toml(str(error), text)) from None
 

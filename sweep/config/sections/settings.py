@@ -21,7 +21,7 @@ from sweep.core.spec import (
 )
 from sweep.errors import InputError
 
-Layout = Literal["reduced", "physical"]
+TableLayout = Literal["reduced", "physical"]
 
 TABLE_DEFAULTS = {"tolerance_db": 0.001, "tolerance_rad": 0.001, "layout": "reduced"}
 
@@ -83,7 +83,7 @@ def read_table_settings(draft: Draft) -> dict[str, Any]:
     readers: Readers = {
         "tolerance_db": partial(_tolerance, unit="dB"),
         "tolerance_rad": partial(_tolerance, unit="rad"),
-        "layout": partial(choose, choices=get_args(Layout)),
+        "layout": partial(choose, choices=get_args(TableLayout)),
     }
     return TABLE_DEFAULTS | draft.read("table", readers)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from sweep.config.names import fold
 from sweep.config.problems import Problems, shown
-from sweep.config.sheets.headers.headings import FIRST, SECOND, split_words, tidy
+from sweep.config.sheets.headers.headings import FIRST, SECOND, plain_header, split_words
 from sweep.core.arrays import FloatArray
 from sweep.errors import InputError
 
@@ -66,7 +66,7 @@ class Coordinate(NamedTuple):
 
 def read_coordinate_heading(header: str) -> Coordinate | None:
     words: list[str] = []
-    for word in split_words(tidy(header).replace("º", "°")):
+    for word in split_words(plain_header(header).replace("º", "°")):
         glued = _GLUED.fullmatch(word)
         words += [part for part in glued.groups() if part] if glued else [word]
     kinds = [_KIND_WORDS[word] for word in words if word in _KIND_WORDS]

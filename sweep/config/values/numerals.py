@@ -69,5 +69,5 @@ def starts_with_number(text: str) -> bool:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    tidy = " ".join((text if text.isascii() else text.translate(_TYPOGRAPHIC)).split())
-    return _NUMERAL.fullmatch(tidy) if len(tidy) <= _MAX_LENGTH else None
+    plain = " ".join((text if text.isascii() else text.translate(_TYPOGRAPHIC)).split())
+    return _NUMERAL.fullmatch(plain) if len(plain) <= _MAX_LENGTH else None

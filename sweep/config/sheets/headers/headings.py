@@ -77,7 +77,7 @@ class Headings:
         return {near: self.names.all[far] for near, far in pairs.items()}
 
     def _heading(self, header: str) -> Heading | None:
-        text = tidy(header)
+        text = plain_header(header)
         if named := self._named(header.strip()) or self._named(text):
             return Heading(named, None)
         name, remark = split_brackets(text)
@@ -119,7 +119,7 @@ class Headings:
         return named if {named.name, named.gives[0]} & self.far_end.keys() else None
 
 
-def tidy(header: str) -> str:
+def plain_header(header: str) -> str:
     words = unicodedata.normalize("NFKC", header[:MAX_HEADER_LENGTH]).split()
     return " ".join(words).strip("#\ufeff' ")
 
@@ -136,7 +136,7 @@ def split_words(text: str) -> list[str]:
 
 def bare_unit(header: str) -> str:
     """The header without brackets, if they hold all of it."""
-    name, unit = split_brackets(text := tidy(header))
+    name, unit = split_brackets(text := plain_header(header))
     return text if name else unit
 
 

@@ -13,9 +13,9 @@ from sweep.config.sheets.headers.headings import (
     SECOND,
     TRANSMITTER,
     Headings,
+    plain_header,
     split_brackets,
     split_words,
-    tidy,
 )
 from sweep.config.values.numerals import starts_with_number
 from sweep.config.values.presets import Presets
@@ -92,7 +92,7 @@ class Resemblance:
         self._outputs = {*outputs, *(output.term for output in outputs.values())}
 
     def of_header(self, header: str) -> Named | None:
-        text = tidy(header)
+        text = plain_header(header)
         signs = self._signs(text, *self._split_unit(text))
         return next((named for named, sign in signs if sign is _Sign.MISSPELT), None)
 
@@ -107,7 +107,7 @@ class Resemblance:
 
         A column is harmless beside one that gives what it resembles; `in_file` holds those axes.
         """
-        text = tidy(header)
+        text = plain_header(header)
         name, unit = self._split_unit(text)
         cells = [cell.strip() for cell in cells if cell.strip()]
         words = _unglued(split_words(text), self._spellings)

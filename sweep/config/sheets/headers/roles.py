@@ -13,7 +13,7 @@ from sweep.config.sheets.headers.headings import (
     Headings,
     bare_unit,
     model_header,
-    tidy,
+    plain_header,
 )
 from sweep.config.sheets.headers.resemblance import Resemblance, looks_like_entry, reads
 from sweep.config.sheets.sheet import Sheet
@@ -115,7 +115,7 @@ def _is_label(sheet: Sheet, index: int, heading: Heading, headings: Headings) ->
     if not cells:
         return True
     if isinstance(named, Presets):
-        is_end = fold(tidy(sheet.header[index])) in RECEIVER
+        is_end = fold(plain_header(sheet.header[index])) in RECEIVER
         return (
             is_end
             and not any(looks_like_entry(named, cell) for cell in set(cells))

@@ -21,7 +21,7 @@ function words({ state, status, silence }) {
     return ["", "Every chunk was written. Checking that all files are still there…"];
   // The failed chunks have a list of their own.
   return [
-    HEADLINES[state],
+    HEADLINES[state] ?? (status.points_failed ? "Some points failed" : ""),
     status.failures.length ? status.message.split("\n")[0] : status.message,
   ];
 }
@@ -30,7 +30,8 @@ export function showNotice(overview) {
   const [headline, text] = words(overview);
   const resume = overview.status.resume_command;
   byId("notice").hidden = !headline && !text;
-  byId("notice").dataset.state = overview.state;
+  byId("notice").dataset.state =
+    overview.state === "complete" && overview.status.points_failed ? "failed" : overview.state;
   fill(
     "notice",
     headline && el("h2", {}, headline),

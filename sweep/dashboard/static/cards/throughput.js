@@ -41,7 +41,7 @@ const chart = new Chart(byId("throughput"), (makeFigure, labels) => {
 });
 
 function showRates({ rates, status }) {
-  const isEmpty = rates.length < 2;
+  const isEmpty = rates.length < 2 || rates.every(([, rate]) => !rate);
   chart.element.style.visibility = isEmpty ? "hidden" : "";
   byId("no-throughput").hidden = !isEmpty;
   fill(

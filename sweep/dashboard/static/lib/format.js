@@ -13,7 +13,9 @@ function scaled(value, suffixes) {
 export const bytes = (value) => scaled(value, [" B", " kB", " MB", " GB", " TB", " PB"]);
 
 export const large = (value) =>
-  scaled(value, ["", " thousand", " million", " billion", " trillion"]);
+  value >= 999.5 && value < 999_500
+    ? count(Math.round(value))
+    : scaled(value, ["", "", " million", " billion", " trillion"]);
 
 export const brief = (value) => scaled(value, ["", " k", " M", " G"]);
 
@@ -35,7 +37,7 @@ export function duration(seconds) {
 // In the reader's time zone, with the date unless it is today.
 export function moment(epochSeconds) {
   const date = new Date(1000 * epochSeconds);
-  if (Number.isNaN(date.getTime())) return "a date out of sight";
+  if (Number.isNaN(date.getTime())) return "an invalid date";
   const now = new Date();
   const day = date.toDateString() === now.toDateString() ? {} : { day: "numeric", month: "short" };
   const year = date.getFullYear() === now.getFullYear() ? {} : { year: "numeric" };
