@@ -2,8 +2,10 @@
 
 import math
 import pickle
+import threading
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -170,6 +172,9 @@ def _plan(spec: Spec, older_stores: Sequence[OlderStore]) -> tuple[Layout, float
     if spec.model.origin != "function":
         return plan_layout(spec), None
     solver, cost = spec.require_solver(), _GUESSED_CHUNK_SECONDS
+    # The function runs in another process, so this one is free to import Dask meanwhile.
+    importing = threading.Thread(target=_import_dask, name="import-dask")
+    importing.start()
     try:
         solver.prepare(Limits())
         if spec.points > _UNTIMED_POINTS:
@@ -180,7 +185,13 @@ def _plan(spec: Spec, older_stores: Sequence[OlderStore]) -> tuple[Layout, float
                 cost = _GUESSED_CHUNK_SECONDS / math.prod(older_stores[0].store.layout.chunk_shape)
     finally:
         solver.release()
+        importing.join()
     return plan_layout(spec, cost), cost
+
+
+def _import_dask() -> None:
+    with suppress(Exception):  # the cluster will try again, and report it
+        import distributed  # noqa: F401
 
 
 def _with_reuse(record: Record, older_stores: Sequence[OlderStore]) -> Record:

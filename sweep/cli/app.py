@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -69,6 +70,16 @@ for _panel, _names in _COMMANDS.items():
         app.command(rich_help_panel=_panel, cls=_class)(getattr(_module, _name))
 
 
+def _workers_for(arguments: list[str]) -> AbstractContextManager[None]:
+    """Local workers start before the arguments are parsed, which is slow. A wrong guess is safe."""
+    flags = {argument.partition("=")[0] for argument in arguments}
+    if arguments[:1] != ["run"] or flags & {"--cluster", "--scheduler", "--help", "-h"}:
+        return nullcontext()
+    from sweep.campaign.clusters.local import starting_ahead
+
+    return starting_ahead()
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -78,4 +89,5 @@ def main() -> None:
     atexit.register(gc.freeze)
     # The kernel uses one thread, and OpenBLAS's others would spin while the workers start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="sweep")
+    with _workers_for(sys.argv[1:]):
+        app(prog_name="sweep")

@@ -77,6 +77,9 @@ class Solver:
         """`evaluate` as a worker calls it. A solver that can hang or fail overrides this."""
         return Evaluation(self.evaluate(inputs, options, outputs))
 
+    def load(self, points: int) -> None:
+        """Import and compile ahead for a sweep of this size. Local workers then share the work."""
+
     def prepare(self, limits: Limits) -> None:
         """Raise `SweepError` if this process could not evaluate."""
 

@@ -6,22 +6,25 @@ and do not import the user's script again, which would need an `if __name__` gua
 
 import logging
 import os
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection, WorkLeft
+from sweep.campaign.clusters.local_process import (
+    SILENT_SECONDS,
+    NewProcess,
+    WorkerProcess,
+    can_copy,
+)
 from sweep.errors import ClusterError
 
 if TYPE_CHECKING:
     from distributed import Client
 
-_SILENT_SECONDS = 60  # a worker unheard of for this long is replaced
 _MOST_FAILED_STARTS = 5
 _MOST_AHEAD = 2  # with more cores, the rest import as soon as the driver has imported Dask
 
@@ -36,11 +39,12 @@ WORKER_ENVIRONMENT = {
     "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "500ms",
 }
 _SCHEDULER_SETTINGS = {
-    "distributed.scheduler.worker-ttl": f"{_SILENT_SECONDS}s",
+    "distributed.scheduler.worker-ttl": f"{SILENT_SECONDS}s",
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.gil.enabled": False,
 }
-_started_ahead: ContextVar[list["_WorkerProcess"]] = ContextVar("started_ahead")
+_started_ahead: ContextVar[list[NewProcess]] = ContextVar("started_ahead")
 
 
 def default_workers() -> int:
@@ -63,40 +67,49 @@ def locally(workers: int | None = None) -> Connect:
 
 
 @contextmanager
-def starting_ahead(workers: int | None = None) -> Iterator[None]:
+def starting_ahead() -> Iterator[None]:
     """Let the first workers import while the driver reads its config and plans.
 
     A local cluster that is started within this takes them over. Any that are left over are ended.
+    On Linux one is enough, as it forks the others.
     """
-    started = [_WorkerProcess() for _ in range(min(workers or os.cpu_count() or 1, _MOST_AHEAD))]
+    started: list[NewProcess] = []
     token = _started_ahead.set(started)
     try:
+        with suppress(OSError):  # the cluster will try again, and report it
+            started.extend(_new_process() for _ in range(1 if can_copy() else _MOST_AHEAD))
         yield
     finally:
         _started_ahead.reset(token)
-        for process in started:
-            process.stop()
+        _stop(started)
+
+
+def load_ahead(model: str, points: int) -> None:
+    """Tell the workers that were started ahead which built-in model they will run."""
+    for process in _started_ahead.get([]):
+        process.load(model, points)
 
 
 @contextmanager
 def _local_cluster(count: int) -> Iterator[Connection]:
     with ExitStack() as stack:
-        processes: list[_WorkerProcess] = []
-
-        def stop_workers() -> None:
-            for process in processes:
-                process.stop()
-
-        stack.callback(stop_workers)
+        processes: list[WorkerProcess] = []
+        stack.callback(_stop, processes)
         ahead = _started_ahead.get([])
-        processes.extend(ahead.pop() if ahead else _WorkerProcess() for _ in range(count))
+        copies = count - 1 if ahead and can_copy() else 0
+
+        def start() -> NewProcess:
+            processes.append(process := ahead.pop() if ahead else _new_process())
+            return process
+
+        first, *others = (start() for _ in range(count - copies))
         import dask
         from distributed import Client, LocalCluster
 
-        from sweep.campaign.clusters.dask_page import serve_on_demand
+        from sweep.campaign.clusters.dask_page import first_routes, serve_on_demand
 
         stack.enter_context(dask.config.set(SHORT_LOGS))
-        with dask.config.set(_SCHEDULER_SETTINGS):
+        with dask.config.set(_SCHEDULER_SETTINGS | first_routes()):
             cluster = LocalCluster(
                 n_workers=0,
                 host="127.0.0.1",
@@ -107,69 +120,30 @@ def _local_cluster(count: int) -> Iterator[Connection]:
         stack.enter_context(cluster)
         assert cluster.scheduler is not None
         serve_on_demand(cluster.scheduler)
-        for process in processes:
+        processes += first.join(cluster.scheduler_address, copies)
+        for process in [*others, *(start() for _ in range(count - len(processes)))]:
             process.join(cluster.scheduler_address)
         client = stack.enter_context(Client(cluster, set_as_default=False))
-        stack.callback(stop_workers)  # first, or the scheduler waits for each to take its leave
+        stack.callback(_stop, processes)  # first, or the scheduler waits for each to leave
         yield _LocalConnection(client, processes)
 
 
-class _WorkerProcess:
-    def __init__(self) -> None:
-        environment = python_environment() | WORKER_ENVIRONMENT
-        environment["DASK_DISTRIBUTED__WORKER__HTTP__ROUTES"] = "[]"  # spares their imports
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `stop`)
-        self._process = subprocess.Popen(
-            module_command("sweep.campaign.clusters.local_worker"),
-            stdin=subprocess.PIPE,
-            stdout=self._log,
-            stderr=self._log,
-            env=environment,
-            bufsize=0,
-        )
-        # The worker is told its name. In a Windows virtual environment this process is only a
-        # launcher, and the worker is its child.
-        self.name = str(self._process.pid)
-        self.last_seen = time.monotonic()
+def _new_process() -> NewProcess:
+    environment = python_environment() | WORKER_ENVIRONMENT
+    environment["DASK_DISTRIBUTED__WORKER__HTTP__ROUTES"] = "[]"  # spares their imports
+    environment["DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__GIL__ENABLED"] = "False"
+    return NewProcess(module_command("sweep.campaign.clusters.local_worker"), environment)
 
-    def join(self, scheduler: str) -> None:
-        assert self._process.stdin
-        self.last_seen = time.monotonic()
-        with suppress(OSError):  # it has died already, which `maintain` will find
-            self._process.stdin.write(f"{scheduler} {self.name}\n".encode())
 
-    @property
-    def is_lost(self) -> bool:
-        is_silent = time.monotonic() - self.last_seen > _SILENT_SECONDS
-        return is_silent or self._process.poll() is not None
-
-    def crash_report(self) -> str:
-        """Empty unless it ended by an error of its own."""
-        if (self._process.poll() or 0) <= 0:
-            return ""
-        self._log.seek(0)
-        lines = self._log.read().decode(errors="replace").strip().splitlines()
-        return lines[-1] if lines else f"exit code {self._process.returncode}"
-
-    def stop(self) -> None:
-        import psutil
-
-        if self._log.closed:
-            return
-        descendants = []
-        if self._process.poll() is None:
-            with suppress(psutil.Error):
-                descendants = psutil.Process(self._process.pid).children(recursive=True)
-        self._process.kill()
-        for process in descendants:
-            with suppress(psutil.Error):
-                process.kill()
-        self._process.communicate()
-        self._log.close()
+def _stop(processes: Sequence[WorkerProcess]) -> None:
+    for process in processes:
+        process.kill()
+    for process in processes:
+        process.stop()
 
 
 class _LocalConnection(Connection):
-    def __init__(self, client: "Client", processes: list[_WorkerProcess]) -> None:
+    def __init__(self, client: "Client", processes: list[WorkerProcess]) -> None:
         super().__init__(client)
         self._processes = processes
         self._failed_starts = 0
@@ -189,6 +163,6 @@ class _LocalConnection(Connection):
                         f"The worker processes cannot start: {report}\n"
                         "Check the installation and the limits on memory and processes."
                     )
-                self._processes[i] = _WorkerProcess()
-                self._processes[i].join(scheduler.address)
+                self._processes[i] = replacement = _new_process()
+                replacement.join(scheduler.address)
         return []

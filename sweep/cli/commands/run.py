@@ -1,7 +1,6 @@
 """`sweep run`."""
 
 import shlex
-from contextlib import nullcontext
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -68,30 +67,30 @@ def run(
     as_json: options.JsonOption = False,
 ) -> None:
     """Run a sweep, or resume it where it stopped."""
-    from sweep.campaign.clusters.local import starting_ahead
+    from sweep.api.run import chosen_cluster, read_config, run_config
+    from sweep.campaign.clusters.local import load_ahead
+    from sweep.cli.driving import driving, resume_command
 
     if ctx.args and not reuse:
         raise InputError(f"{ctx.args[0]} is one argument too many. Name a store with --store.")
-    with starting_ahead(workers) if cluster is None and scheduler is None else nullcontext():
-        from sweep.api.run import chosen_cluster, read_config, run_config
-        from sweep.cli.driving import driving, resume_command
-
-        loaded = read_config(config, overrides or (), model)
-        place = chosen_cluster(workers, cluster, scheduler, stall_seconds=stall_timeout)
-        with driving() as reporter:
-            summary = run_config(
-                loaded,
-                store,
-                place,
-                reporter,
-                dashboard=dashboard,
-                command=resume_command(),
-                overwrite=overwrite,
-                check_space=disk_check,
-                reuse=[*(reuse or ()), *ctx.args],
-                allow_edited_source=allow_edited_source,
-                retry_failed=retry_failed,
-            )
+    loaded = read_config(config, overrides or (), model)
+    if loaded.spec.model.origin == "built-in":
+        load_ahead(loaded.spec.model.name, loaded.spec.points)
+    place = chosen_cluster(workers, cluster, scheduler, stall_seconds=stall_timeout)
+    with driving() as reporter:
+        summary = run_config(
+            loaded,
+            store,
+            place,
+            reporter,
+            dashboard=dashboard,
+            command=resume_command(),
+            overwrite=overwrite,
+            check_space=disk_check,
+            reuse=[*(reuse or ()), *ctx.args],
+            allow_edited_source=allow_edited_source,
+            retry_failed=retry_failed,
+        )
     if summary.warning:
         say(f"warning: {summary.warning}")
     if as_json:

@@ -89,8 +89,9 @@ def read_axis(quantity: Quantity, given: object) -> AxisValues:
 
 def _check_distinct(quantity: Quantity, values: NDArray[Any]) -> None:
     ordered = np.sort(values)
-    repeated = np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     if repeated.size:
+        repeated = np.unique(repeated)  # only now, as it imports numpy.ma
         named = ", ".join(map(quantity.format, repeated[:3].tolist()))
         more = f" and {repeated.size - 3:,} more" if repeated.size > 3 else ""
         verb = "is" if repeated.size == 1 else "are"

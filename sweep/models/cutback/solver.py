@@ -42,6 +42,11 @@ class CutbackSolver(Solver):
 
         return _for_each_setting(partial(_values, evaluate_points, outputs), inputs, options)
 
+    def load(self, points: int) -> None:
+        from sweep.models.cutback.kernel.evaluate import load
+
+        load(points)
+
     def check(self, options: Options, outputs: Sequence[str], swept: Collection[str]) -> None:
         constants = ("receiver_sigma", "receiver_epsilon")
         given = [name in swept or options.get(name) is not None for name in constants]
@@ -55,13 +60,13 @@ class CutbackSolver(Solver):
             )
 
     def conditions(self, inputs: Inputs, options: Options) -> list[Condition]:
-        from sweep.models.cutback.kernel.evaluate import in_range
-
         def margins(at: Inputs, settings: Options) -> _Values:
             solver = solver_options(settings)
             beyond = at["distance"] - horizon_distance(at["alpha"], at["height"], solver)
             outside = np.full((1,) * beyond.ndim, -1.0)
             if solver.method in _METHOD_RANGES:
+                from sweep.models.cutback.kernel.evaluate import in_range
+
                 valid = in_range(at["alpha"], at["height"], at["frequency"], at["distance"], solver)
                 outside = np.where(valid, -1.0, 1.0)
             return {"beyond": beyond, "outside": outside}

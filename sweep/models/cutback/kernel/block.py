@@ -59,7 +59,7 @@ def _resampling_pays(block: Block) -> bool:
     *rows, paths = block.shape
     span = _PANELS.spanned(_common_scale(block), block.angle)
     spared = paths - 1.2 * _TERMS * (span.stop - span.start)
-    return math.prod(rows) * spared * SCATTERED_NS > 400_000 + 30 * block.angle.size
+    return bool(math.prod(rows) * spared * SCATTERED_NS > 400_000 + 30 * block.angle.size)
 
 
 def _common_scale(block: Block) -> FloatArray:

@@ -16,6 +16,7 @@ from sweep.models.cutback.kernel.table import TABLE
 from sweep.models.propagation.domain import Logs
 from sweep.models.propagation.kernel.blas import one_blas_thread
 from sweep.models.propagation.kernel.mesh import log_mesh
+from sweep.models.propagation.kernel.results import WORTH_COMPILING
 from sweep.models.propagation.kernel.scattered import BATCH, log_scattered
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_angle, fock_log_q, fock_scale
@@ -49,6 +50,16 @@ def evaluate_mesh(
         return evaluate_points(sigma, epsilon, alpha, height, frequency, distance, options)
     inputs = sigma, epsilon, frequency, alpha, height, distance
     return log_mesh(fill_block, partial(fock_angle, options=options), inputs, options)
+
+
+def load(points: int) -> None:
+    """Read the table, and compile the loops that most grids of this size need."""
+    _ = TABLE.coefficients
+    if points >= WORTH_COMPILING:
+        from sweep.models.propagation.kernel.loops import exponential_loop, polynomial_loop
+
+        polynomial_loop(TABLE.x_terms, reorder=False)
+        exponential_loop()
 
 
 def log_fock(x: FloatArray, q: ComplexArray) -> Logs:

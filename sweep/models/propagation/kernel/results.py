@@ -7,7 +7,7 @@ import numpy as np
 from sweep.core.arrays import FloatArray
 
 _HUGE_PAGE = 2**21 // 8  # in elements
-_WORTH_COMPILING = 2**16
+WORTH_COMPILING = 2**16
 
 
 def result_array(shape: tuple[int, ...]) -> FloatArray:
@@ -27,7 +27,7 @@ def result_array(shape: tuple[int, ...]) -> FloatArray:
 @np.errstate(under="ignore")
 def exponential(logs: FloatArray, out: FloatArray) -> FloatArray:
     """For logs below 600. NumPy's own has vector instructions only where there is AVX-512."""
-    if logs.size < _WORTH_COMPILING or not (logs.flags.c_contiguous and out.flags.c_contiguous):
+    if logs.size < WORTH_COMPILING or not (logs.flags.c_contiguous and out.flags.c_contiguous):
         return np.exp(logs, out=out)
     from sweep.models.propagation.kernel.loops import LANES, exponential_loop
 

@@ -39,7 +39,7 @@ class Table:
             multiples = archive["multiples"].astype(np.float64)
         parts = chebyshev_to_powers(self.x_terms) * _RESOLUTION @ multiples
         parts.flags.writeable = False
-        return parts.view(np.complex128)
+        return np.asarray(parts.view(np.complex128))
 
     def fit_tile(self, tile: int) -> ComplexArray:
         """The coefficients [panel, Chebyshev degree in x, power of q] of one tile.
