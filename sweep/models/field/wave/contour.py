@@ -19,7 +19,9 @@ DAMPING = 16.0  # nepers in a period
 _FOLD = 3.5  # steps in which |S| grows e-fold, near 0
 # Steps until the contour is nearly straight, until its steps are nearly equal, and until they are.
 _BEND, _NEARLY_EVEN, _EVEN = 14, 20, 100
-_TAPER = 20  # steps
+# The profile's foot reaches the ground, so the sum of the hops keeps a faint tail in S. The weights
+# fade out over this length of S, or these many steps, lest the tail's end show at long distances.
+_TAPER, _FEWEST_IN_TAPER = 0.05, 24
 
 
 class Contour(NamedTuple):
@@ -28,6 +30,7 @@ class Contour(NamedTuple):
     straight: int  # from this node on, it lies close to a line
     even: int  # and from this one its steps are within 0.4% of `spacing`
     spacing: float
+    taper: int  # over so many last nodes, the weights fade out
 
 
 def contour(air: Air, lowest_height: float, period: float) -> Contour:
@@ -44,16 +47,18 @@ def contour(air: Air, lowest_height: float, period: float) -> Contour:
     shadow = 8 / (air.k * air.radius / 2) ** (2 / 3)
     last = max(math.hypot(1, decay) * (1 + 1.5 * lowest_height / air.radius), 1 + shadow)
     first = math.floor(_FOLD * math.log(smallest / (spacing * _FOLD)))
-    steps = np.arange(first, math.ceil(last / spacing) + _TAPER + 1)
+    taper = max(math.ceil(_TAPER / spacing), _FEWEST_IN_TAPER)
+    steps = np.arange(first, math.ceil(last / spacing) + taper + 1)
     u = steps + 1j * DAMPING / (2 * np.pi)
     bent = np.exp(u[steps < _EVEN] / _FOLD)
     slope = np.concatenate([bent / (1 + bent), np.ones(len(u) - len(bent))])
     u[: len(bent)] = _FOLD * np.log(1 + bent)
-    slope *= erfc((steps - steps[-1] + _TAPER / 2) * (8 / _TAPER)) / 2
+    slope *= erfc((steps - steps[-1] + taper / 2) * (8 / taper)) / 2
     return Contour(
         np.concatenate([incoming, spacing * u]),
         np.concatenate([-incoming / _FOLD, spacing * slope]),
         len(incoming) + _BEND - first,
         len(incoming) + _NEARLY_EVEN - first,
         spacing,
+        taper,
     )

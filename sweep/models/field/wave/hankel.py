@@ -32,7 +32,7 @@ def hankel_blocks(
 
     The distances must rise, and be less than half the contour's period.
     """
-    sine, _, _, even, step = contour
+    sine, even, step = contour.sine, contour.even, contour.spacing
     carrier, turn = np.exp(1j * k * distance) * distance, np.exp(-1j * k * step * distance)
     powers = np.stack([distance, distance**2, 1 / distance, np.sqrt(distance), np.log(distance)])
     kappa, excess = k * sine, k * (np.diff(sine, prepend=0) - step)

@@ -24,8 +24,9 @@ _INTEGRAND_SIZE, _CACHE_SIZE = 3_000_000, 8_000
 _BLOCK_DISTANCES = 1024
 _UNRELATED_CURVES, _UNRELATED_SIZE = 32, 100_000  # where curves have distances of their own
 
-_NOISE = 1e-8
-_FLOOR = 1e-8
+# A sum is resolved if it exceeds this share of its terms' magnitudes, this many times the estimate
+# of the tail that the contour leaves off, and this share of E_ref. Each is several times the error.
+_NOISE, _TAILS, _FLOOR = 6e-10, 12.0, 3e-9
 
 
 def wave_hops(paths: Paths, hops: Sequence[int], earth_radius: float) -> dict[int, SkyWave]:
@@ -117,8 +118,11 @@ class _Integral:
             for nodes, block in hankel_blocks(k, self._contour, distances[span], height):
                 sums[:, span] += flat[:, nodes] @ block
         gain = np.sqrt(distances / k) * np.exp(k * sine[-1].imag * distances)
+        turn, taper = k * self._contour.spacing * distances, self._contour.taper  # in one step
+        leak = gain / turn * np.exp(-((turn * taper / 16) ** 2))
         for rows, values in zip(integrands, np.split(sums, len(integrands)), strict=True):
-            yield values, _NOISE * np.outer(np.abs(rows).sum(axis=1), gain) + _FLOOR
+            sizes = np.stack([np.abs(rows).sum(axis=1), np.abs(rows[:, -taper])], axis=1)
+            yield values, sizes @ [_NOISE * gain, _TAILS * leak] + _FLOOR
 
     def _change(self, ionosphere: Ionosphere) -> ComplexArray:
         if not self._last or self._last[0] != ionosphere:
