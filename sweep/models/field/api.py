@@ -33,7 +33,7 @@ class Field:
         for hops in _HOPS_TOGETHER:
             if hops_needed([name]).intersection(hops):
                 self._terms.compute(hops)
-        values = self._label(np.array(self._terms.output(name))[()])
+        values = self._label(np.require(self._terms.output(name), requirements="W")[()])
         setattr(self, name, values)
         return values
 

@@ -35,17 +35,19 @@ class Terms:
         self.shape, arrays = aligned(*given.values())
         self._at, self._options = dict(zip(given, arrays, strict=True)), options
         self._sky: dict[int, SkyWave] = {}
+        self._ground: dict[str, FloatArray] = {}
 
     def output(self, name: str) -> FloatArray:
-        """In the inputs' broadcast shape. Where it does not vary along an axis, it is read-only."""
+        """The caller's own array, in the broadcast shape; read-only where it repeats values."""
         if 0 in self.shape:
             return np.empty(self.shape)
         term, form = term_of(name)
         if form == "delay":
             values = self._delay(term)
         elif term == "ground_wave":
-            log_size, phase = self._ground_wave
-            values = phase if form == "phase" else self._decibels(log_size)
+            values = self._ground_wave(form)
+            del self._ground[form]  # computing it again costs no more than a copy would
+            values = values if form == "phase" else self._decibels(values)
         else:
             ratio = self.ratio(term)
             values = np.angle(ratio) if form == "phase" else self._decibels(np.log(np.abs(ratio)))
@@ -97,29 +99,34 @@ class Terms:
     def _paths(self) -> Paths:
         return Paths(self._at)
 
-    @cached_property
-    def _ground_wave(self) -> tuple[FloatArray, FloatArray]:
-        names = "sigma", "epsilon", "alpha", "frequency", "distance"
-        sigma, epsilon, alpha, frequency, distance = (self._at[name] for name in names)
-        radius = self._options["earth_radius"]
-        return log_ground_wave(sigma, epsilon, alpha, frequency, distance, radius)
+    def _ground_wave(self, form: str) -> FloatArray:
+        """ln|W| for the form "db", and arg W for "phase"."""
+        if form not in self._ground:
+            names = "sigma", "epsilon", "alpha", "frequency", "distance"
+            sigma, epsilon, alpha, frequency, distance = (self._at[name] for name in names)
+            radius = self._options["earth_radius"]
+            logs = log_ground_wave(sigma, epsilon, alpha, frequency, distance, radius)
+            self._ground = dict(zip(("db", "phase"), logs, strict=True))
+        return self._ground[form]
 
     @cached_property
     def _ground_ratio(self) -> ComplexArray:
-        log_size, phase = self._ground_wave
-        return np.exp(log_size + 1j * phase)
+        return np.exp(self._ground_wave("db") + 1j * self._ground_wave("phase"))
 
     @cached_property
     def _total(self) -> ComplexArray:
         return np.asarray(self._ground_ratio + self._paths.at_points(self._sky[ALL_HOPS].ratio))
 
     def _decibels(self, log_size: FloatArray) -> FloatArray:
-        return log_size * DECIBELS_PER_NEPER + self.reference_db
+        """Uses up `log_size`."""
+        log_size *= DECIBELS_PER_NEPER
+        fits = np.broadcast(log_size, self.reference_db).shape == log_size.shape
+        return np.add(log_size, self.reference_db, out=log_size if fits else None)
 
     def _delay(self, term: str) -> FloatArray:
         at = self._at
         if term == "ground_wave":
-            return np.asarray(self._ground_wave[1] * (-1 / (2 * np.pi * at["frequency"])))
+            return np.asarray(self._ground_wave("phase") * (-1 / (2 * np.pi * at["frequency"])))
         radius = self._options["earth_radius"] / at["alpha"]
         detour = ray(hop_of(term), radius, at["height"], at["distance"]).detour
         return np.asarray(detour * (wavenumber(1.0) / (2 * np.pi)))

@@ -1,5 +1,6 @@
 """The ground wave beside NTIA's LFMF, a high-precision oracle, and its own direct formulas."""
 
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 from numpy.polynomial.chebyshev import chebval
 from numpy.polynomial.polynomial import polyval
 
+import sweep
 from sweep.models.field.ground_wave import log_ground_wave
 from sweep.models.field.ground_wave.equations import log_attenuation, log_integral, log_series
 from sweep.models.field.ground_wave.table import TABLE
@@ -121,3 +123,13 @@ def test_a_grid_equals_its_points(shapes, way, monkeypatch):
     found = log_ground_wave(*mesh, RADIUS.default)
     np.testing.assert_allclose(np.reshape(found, (2, -1)), expected, rtol=0, atol=1e-11)
     assert calls
+
+
+@pytest.mark.parametrize("power", [1e3, [[1e3], [4e3]]])
+def test_changing_one_result_in_place_changes_no_other(power):
+    names = "ground_wave_phase", "ground_wave_db", "ground_wave_delay", "field_db"
+    field = partial(sweep.field, 5e-3, 15, 1, 70e3, 0.3e-3, 24e3, [3e5, 9e5], power=power)
+    result = field()
+    for name in names:
+        np.testing.assert_array_equal(getattr(result, name), getattr(field(), name))
+        getattr(result, name)[...] = 0
