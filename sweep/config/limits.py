@@ -1,4 +1,4 @@
-"""How large the input may be. docs/config.md states the same numbers."""
+"""How large the input may be. docs/config.md and docs/cases.md state the same numbers."""
 
 MAX_CONFIG_BYTES = 8 * 2**20
 MAX_NESTING = 32

@@ -32,15 +32,24 @@ def test_the_case_list_runs(store, client):
     np.testing.assert_allclose(farmland["path_phase"], ends.phase.sum(), atol=2e-9)
 
 
-def test_the_manuals_example_loads(write):
-    first = re.findall(r"```toml\n(.*?)```", DOCS, re.DOTALL)[0]
-    assert load_config(write("a.toml", first)).spec.shape == (32, 2, 1, 2, 3, 501)
+def test_the_manuals_examples_load(write):
+    examples = re.findall(r"```toml\n(.*?)```", DOCS, re.DOTALL)
+    points = [load_config(write("a.toml", text)).spec.points for text in examples]
+    assert points == [32 * 2 * 2 * 3 * 501, 2 * 10 * 2, 3 * 3, 1024 * 2]
+    assert load_config(ROOT / "configs/antenna-factor.toml").spec.shape == (3, 1, 5, 121)
+
+
+def test_the_manuals_commands_work(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    commands = re.findall(r"(?m)^sweep (.*)", DOCS)
+    assert [CliRunner().invoke(app, command).exit_code for command in commands] == [0] * 3
 
 
 def test_the_manual_states_the_limits():
-    section = DOCS.partition("## Limits")[2]
+    cases = (ROOT / "docs/cases.md").read_text(encoding="utf-8")
     for name, limit in vars(limits).items():
         if name.startswith("MAX_"):
+            section = (cases if "CSV" in name else DOCS).partition("## Limits")[2]
             stated = f"{limit // 2**20:,} MiB" if name.endswith("BYTES") else f"{limit:,}"
             assert f"| {stated} " in section, name
-    assert f"| {MAX_POINTS:.0e} ".replace("+", "") in section
+    assert f"| {MAX_POINTS:.0e} ".replace("+", "") in DOCS

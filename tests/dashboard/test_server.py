@@ -39,7 +39,8 @@ def test_the_command_serves_a_folder_until_it_is_stopped(finished):
         )
 
 
-def test_bad_arguments_are_explained(finished, tmp_path, taken_port):
+def test_bad_arguments_are_explained(finished, tmp_path, taken_port, monkeypatch):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)  # the command's handler would stay
     for arguments, code, message in (
         ([tmp_path / "typo"], 2, "no sweep store"),
         ([finished / "phase"], 2, "no sweep store"),
