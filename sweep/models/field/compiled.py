@@ -32,8 +32,12 @@ def compiled(signature: str) -> Callable[[_Function], _Function]:
         try:
             loop = jit(cache=True, **_OPTIONS)(function)
             with _lock(Path(loop.stats.cache_path)):
-                loop.compile(signature)
-        except Exception:  # no folder, a full disk, or a cache file cut short
+                try:
+                    loop.compile(signature)
+                except Exception:  # a cache file was cut short: forget it, and write another
+                    loop.recompile()
+                    loop.compile(signature)
+        except Exception:  # no folder, or a full disk
             loop = jit(signature, **_OPTIONS)(function)
         loop.disable_compile()
         return cast(_Function, loop)

@@ -1,6 +1,7 @@
 """The field as the engine calls it."""
 
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,10 @@ class FieldSolver(Solver):
         from sweep.models.field.agreement import agreement
 
         return agreement(inputs, options, stored)
+
+    def load(self, points: int) -> None:
+        import_module("sweep.models.field.evaluate")
+        import_module("sweep.models.field.wave.integral")
 
     def check_values(self, axes: Inputs, options: Options) -> None:
         check_distance(axes["distance"], options["earth_radius"])

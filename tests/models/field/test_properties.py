@@ -197,9 +197,9 @@ def test_nothing_jumps_along_the_distance(method):
     distance = np.arange(30e3, 10_000e3, 1e3)
     curve = LAND | NIGHT | {"frequency": 12e3, "magnetic_field": 50e-6, "method": method}
     values = terms(curve, distance=distance)
-    assert jump(values) < 0.3
+    assert jump(values) < (0.05 if method == "wave" else 0.6)  # a ray has a kink at its horizon
     values["hop1"][2000:] *= 1.05
-    assert jump(values) > 1
+    assert jump(values) > 2
 
 
 @pytest.mark.parametrize("axis", DOMAIN)
