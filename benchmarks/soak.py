@@ -17,6 +17,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import psutil
 import xarray as xr
@@ -47,11 +48,11 @@ class Tally:
     failures: list[str] = field(default_factory=list)
 
 
-def soak(folder: Path, kills: int, seed: int) -> Tally:
+def soak(folder: Path, kills: int, seed: int, config: dict[str, Any] = CONFIG) -> Tally:
     chance, tally = random.Random(seed), Tally()
-    config, store = folder / "soak.json", folder / "soak.zarr"
-    config.write_text(json.dumps({"store": str(store), **CONFIG}))
-    command = [sys.executable, "-m", "sweep", "run", str(config), "--workers", "2"]
+    path, store = folder / "soak.json", folder / "soak.zarr"
+    path.write_text(json.dumps({"store": str(store), **config}))
+    command = [sys.executable, "-m", "sweep", "run", str(path), "--workers", "2"]
     subprocess.run(command, check=True, capture_output=True)
     clean, clean_files = _arrays(store), _files(store)
     while (count := tally.kills.total()) < kills:

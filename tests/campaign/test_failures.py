@@ -12,9 +12,11 @@ from distributed import LocalCluster
 import sweep
 from sweep.store.status import read_status
 from tests.support import sweep_command, wait_until
-from tests.sweeps import chunk_files, long_config, running, small_config, write_config
+from tests.sweeps import chunk_files, running, small_config, write_config
 
 pytestmark = pytest.mark.slow
+
+MANY_CHUNKS = small_config(chunk_points=2)
 
 
 def test_a_failing_chunk_is_recorded_while_the_rest_finish(client, tmp_path, store):
@@ -51,8 +53,8 @@ def test_a_run_without_workers_says_so_and_gives_up(tmp_path, store):
     assert read_status(store).state == "failed"
 
 
-def test_a_frozen_worker_is_reported(tmp_path):
-    config = write_config(tmp_path, long_config())
+def test_a_frozen_worker_is_reported(tmp_path, slow_after_start):
+    config = write_config(tmp_path, MANY_CHUNKS)
     with running(config, "--workers", "1", "--stall-timeout", "12") as driver:
         psutil.Process(driver.pid).children()[0].suspend()
         messages = driver.communicate(timeout=90)[1]
@@ -60,8 +62,10 @@ def test_a_frozen_worker_is_reported(tmp_path):
     assert "frozen" in messages
 
 
-def test_a_second_driver_is_refused_and_one_that_lost_its_lease_stops(client, tmp_path, store):
-    config = write_config(tmp_path, long_config())
+def test_a_second_driver_is_refused_and_one_that_lost_its_lease_stops(
+    client, tmp_path, store, slow_after_start
+):
+    config = write_config(tmp_path, MANY_CHUNKS)
     with running(config, "--workers", "1") as first:
         os.kill(first.pid, signal.SIGSTOP)
         for flags in ([], ["--overwrite"]):
@@ -76,23 +80,24 @@ def test_a_second_driver_is_refused_and_one_that_lost_its_lease_stops(client, tm
     assert read_status(store).state == "complete"
 
 
-def test_two_runs_at_once_listen_on_loopback_alone(tmp_path):
+def test_two_runs_at_once_listen_on_loopback_alone(tmp_path, slow_after_start):
     configs = []
     for name in "ab":
         (tmp_path / name).mkdir()
-        configs.append(write_config(tmp_path / name, long_config()))
+        configs.append(write_config(tmp_path / name, MANY_CHUNKS))
 
     def addresses(driver):
         family = [psutil.Process(driver.pid), *psutil.Process(driver.pid).children()]
         sockets = [c for process in family for c in process.net_connections()]
         return {c.laddr for c in sockets if c.status == psutil.CONN_LISTEN}
 
-    with running(configs[0], "--workers", "1") as first:
-        os.killpg(first.pid, signal.SIGSTOP)
-        with running(configs[1], "--workers", "1") as second:
-            listening = addresses(first) | addresses(second)
-            os.killpg(first.pid, signal.SIGCONT)
-            outputs = [driver.communicate(timeout=120)[1] for driver in (first, second)]
+    with (
+        running(configs[0], "--workers", "1") as first,
+        running(configs[1], "--workers", "1") as second,
+    ):
+        listening = addresses(first) | addresses(second)
+        slow_after_start.release()
+        outputs = [driver.communicate(timeout=120)[1] for driver in (first, second)]
     assert len(listening) >= 8
     assert {address.ip for address in listening} == {"127.0.0.1"}
     assert (first.returncode, second.returncode) == (0, 0), outputs

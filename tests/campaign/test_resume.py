@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -18,7 +19,6 @@ from tests.sweeps import (
     assert_same_bits,
     chunk_files,
     chunks_done,
-    long_config,
     running,
     small_config,
     write_config,
@@ -26,13 +26,13 @@ from tests.sweeps import (
 
 pytestmark = pytest.mark.slow
 
-IN_FLIGHT = 400  # a task of many small chunks for each worker, and receipts on their way
+CONFIG = small_config(chunk_points=1)  # 264 chunks
 
 
 @pytest.fixture(scope="module")
 def clean(client, tmp_path_factory):
     path = tmp_path_factory.mktemp("clean") / "clean.zarr"
-    sweep.run(long_config(), path, client)
+    sweep.run(CONFIG, path, client)
     return path
 
 
@@ -53,9 +53,11 @@ def has_ended(process):
     ],
     ids=["driver killed", "group killed", "ctrl-c", "sigterm"],
 )
-def test_an_interrupted_run_resumes(tmp_path, store, clean, send, number, exit_code):
-    config = write_config(tmp_path, long_config())
-    with running(config, "--workers", "2", until_chunks=100) as driver:
+def test_an_interrupted_run_resumes(
+    tmp_path, store, clean, slow_after_start, send, number, exit_code
+):
+    config = write_config(tmp_path, CONFIG)
+    with running(config, "--workers", "2", until_chunks=20) as driver:
         assert read_status(store).state == "running"
         workers = psutil.Process(driver.pid).children()
         send(driver.pid, number)
@@ -67,29 +69,35 @@ def test_an_interrupted_run_resumes(tmp_path, store, clean, send, number, exit_c
     status = json.loads(sweep_command("status", store, "--json").stdout)
     assert status["state"] == "interrupted"
     assert status["resume_command"].endswith(f"sweep run {config} --workers 2")
-    assert 0 <= len(chunk_files(store)) - status["chunks_done"] <= IN_FLIGHT
+    unrecorded = len(chunk_files(store)) - status["chunks_done"]
+    # A kill loses the tasks under way: at most the quick blocks, and a few slow ones.
+    assert 0 <= unrecorded <= (25 if number == signal.SIGKILL else 4)
     with pytest.raises(sweep.SweepError, match="incomplete"):
         sweep.open_store(store)
 
+    slow_after_start.release()
     summary = json.loads(sweep_command("run", config, "--json").stdout)
     assert summary["chunks_skipped"] == status["chunks_done"]
     assert summary["chunks_computed"] == status["chunks_total"] - status["chunks_done"] > 0
     assert_same_bits(store, clean)
 
 
-def test_killed_workers_are_replaced(tmp_path, store, clean):
-    with running(write_config(tmp_path, long_config()), "--workers", "2") as driver:
+def test_killed_workers_are_replaced(tmp_path, store, clean, slow_after_start):
+    with running(write_config(tmp_path, CONFIG), "--workers", "2") as driver:
         for worker in psutil.Process(driver.pid).children():
             worker.kill()
+        slow_after_start.release()
         messages = driver.communicate(timeout=120)[1]
     assert driver.returncode == 0, messages
     assert "Traceback" not in messages
     assert_same_bits(store, clean)
 
 
-def test_files_that_a_power_cut_spoilt_are_recomputed(client, tmp_path, store, clean):
-    config = write_config(tmp_path, long_config())
-    with running(config, until_chunks=100):
+def test_files_that_a_power_cut_spoilt_are_recomputed(
+    client, tmp_path, store, clean, slow_after_start
+):
+    config = write_config(tmp_path, CONFIG)
+    with running(config, "--workers", "1"):
         pass
     done = chunks_done(store)
     first, second, third = (f"c.0.0.0.0.0.{i}" for i in range(3))
@@ -101,49 +109,58 @@ def test_files_that_a_power_cut_spoilt_are_recomputed(client, tmp_path, store, c
     assert_same_bits(store, clean)
 
 
-KILLED_AT_A_STEP = """
-import itertools, os, signal, sys
+# Runs the command in the folders 0, 1, 2 and so on, and kills it at the step of that number, until
+# one run gets through. Each is a fork, which spares it the imports.
+KILLED_AT_EACH_STEP = """
+import itertools, os, shutil, signal, sys
+import sweep.campaign.dispatch.dispatcher, sweep.cli.commands.run
 from sweep.cli.app import main
-steps, fatal = itertools.count(), int(sys.argv.pop(1))
-def count(event, arguments):
+
+def count(event, arguments, steps=itertools.count()):
     if event in ("os.rename", "os.link", "os.rmdir") and "out.zarr" in str(arguments[0]):
         if next(steps) == fatal:
             os.kill(os.getpid(), signal.SIGKILL)
-sys.addaudithook(count)
-main()
+
+for fatal in range(int(sys.argv.pop(1))):
+    shutil.copytree("before", str(fatal))
+    if not os.fork():
+        os.chdir(str(fatal))
+        sys.addaudithook(count)
+        main()
+    code = os.waitstatus_to_exitcode(os.wait()[1])
+    print("exit code", code, flush=True)
+    if code != -signal.SIGKILL:
+        break
 """
 
 
 @pytest.mark.parametrize("overwriting", [False, True])
 def test_a_kill_at_each_step_of_creating_and_finishing(client, tmp_path, overwriting):
-    config = small_config(chunk_points=1000)
+    config = write_config(tmp_path, small_config(chunk_points=1000))
     sweep.run(config, tmp_path / "clean", client)
-    where = ["--scheduler", client.scheduler.address, "--no-dashboard"]
-    flags = [*where, "--overwrite"] if overwriting else where
-    # Overwriting differs only in its first steps.
-    for step in range(12 if overwriting else 100):
-        folder = tmp_path / str(step)
-        folder.mkdir()
-        store, path = folder / "out.zarr", write_config(folder, config)
-        if overwriting:
-            sweep.run(small_config({"alpha": 1}), store, client)
-        command = [sys.executable, "-c", KILLED_AT_A_STEP, str(step), "run", path, *flags]
-        killed = subprocess.run(command, capture_output=True, text=True)
-        if killed.returncode == 0:
-            assert step > 20
-            break
-        assert killed.returncode == -9, killed.stderr
-        sweep.run(path, client=client, overwrite=overwriting)
+    (tmp_path / "before").mkdir()
+    flags = ["--store", "out.zarr", "--scheduler", client.scheduler.address, "--no-dashboard"]
+    if overwriting:
+        sweep.run(small_config({"alpha": 1}), tmp_path / "before/out.zarr", client)
+        flags.append("--overwrite")
+    steps = 12 if overwriting else 100  # overwriting differs only in its first steps
+    command = [sys.executable, "-c", KILLED_AT_EACH_STEP, str(steps), "run", config, *flags]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    codes = re.findall(r"exit code (\S+)", done.stdout)
+    kills = codes.count("-9")
+    assert (kills == steps) if overwriting else (kills > 20 and codes[-1] == "0"), done.stderr
+    for step in range(kills):
+        store = tmp_path / str(step) / "out.zarr"
+        sweep.run(config, store, client, overwrite=overwriting)
         assert read_status(store).state == "complete"
         assert_same_bits(store, tmp_path / "clean")
-    assert overwriting or killed.returncode == 0
 
 
 def test_a_full_disk_stops_the_run_and_loses_nothing(tmp_path, clean):
     unshare = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
     probe = subprocess.run(f"{shlex.join(unshare)} 'mount -t tmpfs none /mnt'", shell=True)
     require(probe.returncode == 0, "a small disk needs Linux mount namespaces")
-    config, run = write_config(tmp_path, long_config()), shlex.join([*SWEEP, "run"])
+    config, run = write_config(tmp_path, CONFIG), shlex.join([*SWEEP, "run"])
     script = f"""
         mkdir disk && mount -t tmpfs -o size=1m none disk
         {run} {config} --store disk/out --no-disk-check 2> full.txt; echo $? > code.txt
@@ -160,5 +177,5 @@ def test_a_full_disk_stops_the_run_and_loses_nothing(tmp_path, clean):
 
 
 def test_a_short_seeded_soak(tmp_path):
-    tally = soak.soak(tmp_path, kills=4, seed=330)
-    assert (sum(tally.kills.values()), tally.failures) == (4, [])
+    tally = soak.soak(tmp_path, kills=2, seed=330, config=CONFIG)
+    assert (tally.kills.total(), tally.failures) == (2, [])

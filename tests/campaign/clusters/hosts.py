@@ -15,30 +15,30 @@ from sweep.store.backends.location import open_backend
 from sweep.store.bookkeeping.attempts import latest_attempt
 from tests.support import require, wait_until
 
-# While the brake's file exists, workers take a moment over each task. So a run lasts for just as
+# While the brake's file exists, workers take a moment over each block. So a run lasts for just as
 # long as a test needs, on a fast machine too.
 _BRAKE = """
 import os, time
 from sweep.campaign import task
 
-def braked(*arguments, write=task.write_block):
-    if os.path.exists({file!r}):
+def braked(block, assignment, compute=task.compute_block):
+    if block >= {first_block} and os.path.exists({file!r}):
         time.sleep(0.4)
-    return write(*arguments)
+    return compute(block, assignment)
 
-task.write_block = braked
+task.compute_block = braked
 """
 
 
 class Brake:
-    def __init__(self, folder):
+    def __init__(self, folder, first_block=0):
         self._file, module = folder / "brake", folder / "apply_brake.py"
-        module.write_text(_BRAKE.format(file=str(self._file)))
+        module.write_text(_BRAKE.format(file=str(self._file), first_block=first_block))
         self.environment = {"DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(module)])}
         self._file.touch()
 
     def release(self):
-        self._file.unlink()
+        self._file.unlink(missing_ok=True)
 
 
 class Process(subprocess.Popen):
