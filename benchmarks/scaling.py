@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -74,12 +75,26 @@ def small_chunks(folder: Path) -> None:
         )
 
 
+# Loaded by each worker. The solver's millisecond for a chunk would hide the rest of the cost.
+_NO_SOLVER = """
+import numpy as np
+from sweep.models.cutback.solver import CutbackSolver
+
+def ones(self, inputs, options, outputs):
+    return dict.fromkeys(outputs, np.ones(np.broadcast(*inputs.values()).shape))
+
+CutbackSolver.evaluate = ones
+"""
+
+
 def million_chunks(folder: Path) -> None:
-    """Processor time and memory, which other work on the machine changes little."""
-    store, costs = folder / "chunks.zarr", []
+    """The cost of sending, writing and recording chunks, in processor time and memory."""
+    store, preload, costs = folder / "chunks.zarr", folder / "no_solver.py", []
+    preload.write_text(_NO_SOLVER)
     for chunks in (100_000, 1_000_000):
         before = sum(os.times()[2:4])
-        used = _run_chunks(store, chunks, 100, ["phase"])
+        with mock.patch.dict(os.environ, DASK_DISTRIBUTED__WORKER__PRELOAD=repr([str(preload)])):
+            used = _run_chunks(store, chunks, 100, ["phase"])
         times = (sum(os.times()[2:4]) - before, used.driver_processor_seconds)
         costs.append((*(1e3 * each / chunks for each in times), used.driver_peak_bytes / 1e6))
         status = seconds([*SWEEP, "status", str(store)])
@@ -87,7 +102,7 @@ def million_chunks(folder: Path) -> None:
         resuming = seconds([*SWEEP, "run", str(store.with_suffix(".json"))])
         print(
             f"{chunks:.0e} chunks: run {used.seconds:.0f} s, status {status:.1f} s, "
-            f"resuming with one to do {resuming:.1f} s"
+            f"resuming with one to do {resuming:.1f} s; processor time {times[0]:.0f} s"
         )
         shutil.rmtree(store)
     names = ("processor time per chunk", "driver's time per chunk", "driver's memory")

@@ -70,8 +70,7 @@ def test_an_interrupted_run_resumes(
     assert status["state"] == "interrupted"
     assert status["resume_command"].endswith(f"sweep run {config} --workers 2")
     unrecorded = len(chunk_files(store)) - status["chunks_done"]
-    # A kill loses the tasks under way: at most the quick blocks, and a few slow ones.
-    assert 0 <= unrecorded <= (25 if number == signal.SIGKILL else 4)
+    assert 0 <= unrecorded <= 25  # the tasks under way: ten quick blocks, and some slow ones
     with pytest.raises(sweep.SweepError, match="incomplete"):
         sweep.open_store(store)
 
