@@ -2,11 +2,13 @@
 
 import shlex
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sweep.core.formatting import shown_span
+from sweep.core.quantities import Axis
 from sweep.core.spec import Spec
 from sweep.store.audit import audit
 from sweep.store.backends.location import Location, open_backend
@@ -21,6 +23,7 @@ from sweep.store.resume_command import command_for
 State = Literal["running", "interrupted", "failed", "complete"]
 
 _LISTED_FAILURES = 20
+_LISTED_TEXTS = 3
 
 
 @dataclass(frozen=True)
@@ -117,12 +120,18 @@ def failure(store: Store, block: int) -> Failure:
     mesh = store.spec.mesh(store.layout.block_region(block))
     return Failure(
         store.layout.block_name(block),
-        {
-            name: shown_span(store.spec.model.axes[name], v.min(), v.max())
-            for name, v in mesh.items()
-        },
+        {name: _extent(store.spec.model.axes[name], values) for name, values in mesh.items()},
         store.ledger.errors.get(block, "Too many chunks failed to keep this one's error."),
     )
+
+
+def _extent(axis: Axis, values: NDArray[Any]) -> str:
+    if axis.type is not str:
+        return shown_span(axis, values.min(), values.max())
+    texts = dict.fromkeys(values.flat)
+    if len(texts) > _LISTED_TEXTS:
+        return f"{len(texts):,} values"
+    return " or ".join(f'"{text}"' for text in texts)
 
 
 def raw_bytes(spec: Spec, layout: Layout) -> int:

@@ -13,6 +13,8 @@ from sweep.core.spec import Dimension
 from sweep.errors import InputError
 from sweep.store import lifecycle
 from sweep.store.bookkeeping.identity import differences
+from sweep.store.reader import Store
+from sweep.store.status import read_status
 from tests.store.by_hand import BOBS, LENGTHS, PENDULUM, SWINGS, pendulum_spec, write_store
 from tests.sweeps import flip_bit
 
@@ -92,3 +94,13 @@ def test_an_unlisted_chunk_is_read_only_if_it_is_whole(store, chunks_per_block):
         assert opened.read_unlisted_chunk("speed", (0, 0)) is None
     (store / "speed/c.0.0").unlink()
     assert opened.read_unlisted_chunk("speed", (0, 0)) is None
+
+
+def test_a_failure_lists_its_texts_and_spans_its_numbers(store):
+    write_store(store, chunk_shape=(3, 3))
+    ledger = Store.open(store).ledger
+    ledger.mark_failed(0, "It broke.")
+    ledger.commit()
+    (failure,) = read_status(store).failures
+    assert failure.ranges["bob"] == '"lead" or "" or "Blei, größer"'
+    assert failure.ranges["length"] == "0.5 to 1.5 m"

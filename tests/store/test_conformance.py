@@ -91,7 +91,8 @@ def test_a_streamed_object_appears_whole_or_not_at_all(backend, size):
     assert backend.get("a/b") == 2 * piece.tobytes()
 
 
-def test_listing_and_deleting_keep_to_whole_names(backend):
+def test_listing_and_deleting_keep_to_whole_names(backend, monkeypatch):
+    monkeypatch.setattr("sweep.store.backends.bucket._PAGE_OBJECTS", 1)
     for key in ("phase/1", "phase/deep/2", "phase_2/3", "phase.txt"):
         backend.put(key, b"12")
     assert [(entry.name, entry.size) for entry in backend.entries("phase")] == [("1", 2)]
@@ -183,10 +184,11 @@ def test_someone_elses_files_are_left_alone(location, client):
 
 
 @pytest.mark.slow
-def test_a_run_of_over_a_thousand_chunks_is_locked_killed_and_resumed(location, client, tmp_path):
-    distance = {"start": "500 km", "stop": "3000 km", "num": 43}
+def test_a_run_is_locked_killed_and_resumed(location, client, tmp_path):
+    count = 12 if "://" in location else 43  # to last a few seconds; in a folder, two ledger pages
+    distance = {"start": "500 km", "stop": "3000 km", "num": count}
     config = small_config({"distance": distance}, chunk_points=1, variables=["amplitude"])
-    path, total = write_config(tmp_path, config), 24 * 43
+    path, total = write_config(tmp_path, config), 24 * count
     run = [
         "run",
         path,

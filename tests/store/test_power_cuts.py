@@ -18,7 +18,7 @@ def recordings(tmp_path_factory):
 
 
 def test_every_state_reads_rightly_and_resumes_to_the_clean_run(recordings, tmp_path):
-    for recording, count in shares(recordings, 200):
+    for recording, count in shares(recordings, 250):
         assert Counter(power_cuts(recording, count, tmp_path)) == {"": count}, recording.name
 
 

@@ -27,6 +27,7 @@ _PATIENT_SECONDS = 60
 _DOWNLOAD_TIMEOUTS = {"read_timeout": "30s", "timeout": "1h"}
 _UPLOAD_TIMEOUTS = {"timeout": "30min"}
 _LARGEST_QUICK_PUT = 2**16
+_PAGE_OBJECTS = 1000
 
 
 class BucketBackend:
@@ -103,7 +104,7 @@ class BucketBackend:
 
     def entries(self, folder: str) -> Iterator[Entry]:
         with self._request("list", folder) as objects:
-            for page in objects.list(folder, chunk_size=1000):
+            for page in objects.list(folder, chunk_size=_PAGE_OBJECTS):
                 for item in page:
                     parent, _, name = item["path"].rpartition("/")
                     if parent == folder:
@@ -118,7 +119,7 @@ class BucketBackend:
 
     def delete(self, prefix: str) -> None:
         with self._request("delete", prefix) as objects:
-            for page in objects.list(prefix, chunk_size=1000):
+            for page in objects.list(prefix, chunk_size=_PAGE_OBJECTS):
                 objects.delete([item["path"] for item in page])
             with suppress(*_ABSENT):
                 objects.delete(prefix)
