@@ -3,7 +3,6 @@
 import csv
 import logging
 import sys
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -15,6 +14,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from benchmarks.harness import Median, in_turns, on_processor
 from sweep.config.load import load_config
 from sweep.models.propagation.grounds import GROUNDS
 
@@ -60,28 +60,26 @@ def workbook(path: Path, rows: int) -> Prepared:
 
 # How each form is written, its rows at the larger size, and what it is compared with.
 FORMS: dict[str, tuple[Callable[[Path, int], Prepared], int, str]] = {
-    "commas": (partial(text, delimiter=",", mark="."), 10**6, "csv.reader"),
-    "semicolons": (partial(text, delimiter=";", mark=","), 10**6, "csv.reader"),
-    "spaces": (partial(text, delimiter=" ", mark="."), 10**6, "csv.reader"),
-    "coordinates": (partial(text, delimiter=",", mark=".", coordinates=True), 10**6, "csv.reader"),
-    "frame": (data_frame, 10**6, "to_csv"),
-    "workbook": (workbook, 10**5, "openpyxl"),
+    "commas": (partial(text, delimiter=",", mark="."), 10**5, "csv.reader"),
+    "semicolons": (partial(text, delimiter=";", mark=","), 10**5, "csv.reader"),
+    "spaces": (partial(text, delimiter=" ", mark="."), 10**5, "csv.reader"),
+    "coordinates": (partial(text, delimiter=",", mark=".", coordinates=True), 10**5, "csv.reader"),
+    "frame": (data_frame, 10**5, "to_csv"),
+    "workbook": (workbook, 10**4, "openpyxl"),
 }
 
 
-def measure(cases: Any, floor: Callable[[], object]) -> tuple[float, float, int]:
+def measure(cases: Any, floor: Callable[[], object]) -> tuple[Median, Median, int]:
     """Seconds to load, seconds for `floor`, and peak bytes."""
     config = {"cases": cases, "axes": {"alpha": 0.75}}
-    start = time.process_time()
-    load_config(config)
-    loaded = time.process_time()
-    floor()
-    end = time.process_time()
+    times = in_turns(
+        {"load": on_processor(lambda: load_config(config)), "floor": on_processor(floor)}
+    )
     tracemalloc.start()
     load_config(config)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return loaded - start, end - loaded, peak
+    return times["load"], times["floor"], peak
 
 
 def main(forms: tuple[str, ...] = ()) -> None:
@@ -94,8 +92,8 @@ def main(forms: tuple[str, ...] = ()) -> None:
                 seconds, floor, peak = measure(*prepare(Path(folder) / "cases.csv", rows))
                 results.append((seconds, peak))
                 print(
-                    f"{form:<11} {rows:>9,} rows  {seconds:5.2f} s"
-                    f" ({seconds / floor:.1f} × {yardstick})  {peak / 1e6:4.0f} MB at the peak"
+                    f"{form:<11} {rows:>9,} rows  {seconds.spread()} s"
+                    f"  {(seconds / floor).spread('.1f')} × {yardstick}  {peak / 1e6:4.0f} MB at the peak"
                 )
             times, memory = np.divide(results[1], results[0])
             print(

@@ -1,7 +1,6 @@
 """What a refresh of the dashboard costs, at 1e3 and 1e5 chunks."""
 
 import json
-import statistics
 import subprocess
 import time
 import urllib.request
@@ -10,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import SWEEP, config, row, scratch
+from benchmarks.harness import SWEEP, Median, config, row, scratch
 from sweep.config.load import load_config
 from sweep.store import lifecycle
 from sweep.store.backends.location import open_backend
@@ -52,7 +51,7 @@ def fetch(url: str) -> bytes:
         return bytes(answer.read())
 
 
-def refresh_cost(store: Path) -> tuple[float, float, int]:
+def refresh_cost(store: Path) -> tuple[float, Median, int]:
     """Seconds of the first and the median refresh of all a page's parts, and the last's bytes."""
     command = [*SWEEP, "dashboard", str(store), "--port", "0"]
     pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
@@ -66,7 +65,7 @@ def refresh_cost(store: Path) -> tuple[float, float, int]:
                 size = sum(len(fetch(url + part)) for part in PARTS)
                 times.append(time.perf_counter() - started)
                 time.sleep(1)  # so that no answer comes from the last look at the store
-            return times[0], statistics.median(times), size
+            return times[0], Median(times[1:]), size
         finally:
             server.kill()
 
@@ -80,6 +79,7 @@ def main() -> None:
     for i, which in enumerate(("first", "median")):
         note = f"{costs[0][i]:.3f} s at 1e3 chunks, {costs[1][i]:.3f} s at 1e5"
         row(f"seconds of the {which} refresh, 1e5 chunks", costs[1][i], most=1, note=note)
+    print(*(f"{(cost[1] * 1e3).spread('.0f')} ms" for cost in costs), sep=" against ")
     few, many = costs[0][2], costs[1][2]
     note = f"{many:,} B against {few:,} B, before compression"
     row("size of a refresh, 1e5 / 1e3 chunks", many / few, most=1.05, note=note)
