@@ -93,7 +93,7 @@ def main(forms: tuple[str, ...] = ()) -> None:
                 results.append((seconds, peak))
                 print(
                     f"{form:<11} {rows:>9,} rows  {seconds.spread()} s"
-                    f"  {(seconds / floor).spread('.1f')} × {yardstick}  {peak / 1e6:4.0f} MB at the peak"
+                    f"  {(seconds / floor).spread('.1f')} × {yardstick}  {peak / 1e6:4.0f} MB"
                 )
             times, memory = np.divide(results[1], results[0])
             print(
