@@ -3,20 +3,19 @@
 All run in this process, in turns, on a RAM disk. So imports do not count, and no disk hides a cost.
 """
 
-import statistics
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
 import sweep
-from benchmarks.harness import config, run_command, scratch, seconds
+from benchmarks.harness import config, in_turns, run_command, scratch, seconds
 from sweep.campaign.progress import Observer
 from sweep.campaign.verify import verify_store
 
-ROUNDS = 5
 # Millions of points, and the keys of [output].
 STORES = {
     "default chunks": (100, {}),
@@ -66,18 +65,11 @@ def measure(name: str) -> None:
         store = folder / "out.zarr"
         seconds(run_command(store, config(millions, **output)))
         size = sum(path.stat().st_size for path in store.glob("*/c.*"))
-        _warm_up, *rounds = (
-            {key: timed(trial, store) for key, trial in TRIALS.items()} for _ in range(ROUNDS + 1)
-        )
+        times = in_turns({key: partial(timed, trial, store) for key, trial in TRIALS.items()})
     print(f"{name}: {millions} million points, {size / 1e6:,.0f} MB")
     for ours, other in RATIOS:
-        ratios = sorted(times[ours] / times[other] for times in rounds)
-        first, second = (statistics.median(times[key] for times in rounds) for key in (ours, other))
-        print(
-            f"  {f'{ours} / {other}':<38}{statistics.median(ratios):6.2f}"
-            f"  ({ratios[0]:.2f} to {ratios[-1]:.2f})  {first:.2f} s / {second:.2f} s",
-            flush=True,
-        )
+        ratio, both = times[ours] / times[other], f"{times[ours]:.2f} s / {times[other]:.2f} s"
+        print(f"  {f'{ours} / {other}':<38}{ratio.spread():<20}{both}", flush=True)
 
 
 if __name__ == "__main__":
