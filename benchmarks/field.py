@@ -1,17 +1,21 @@
 """The speed of the model `field`, and a worker's memory: `python -m benchmarks.field [PART]…`.
 
-The parts are `curves`, `memory` and `start`. benchmarks/ground_wave.py has the ground wave alone.
+The parts are `curves`, `memory`, `start` and `campaigns`. The ground wave alone is in ground_wave.py.
 """
 
 import sys
 import time
+import tomllib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import sweep
 from benchmarks.harness import SWEEP, Median, in_turns, row, run_command, scratch, seconds, usage
+from sweep.campaign.planning.chunking import plan_layout
+from sweep.config.load import load_config
 
 EVEN = np.linspace(5e3, 5000e3, 1000)
 NIGHT = {"alpha": 1, "height": 85e3, "beta": 0.5e-3, "magnetic_field": 50e-6, "dip": 65}
@@ -125,7 +129,33 @@ def start() -> None:
     print(f"sweep point, in seconds: {cold.spread()} while compiling, then {warm.spread()}")
 
 
+def campaigns() -> None:
+    """Run an even sample of each example's whole chunks on two workers, and scale the time up."""
+    samples = {
+        "overnight": {"height": 2, "beta": 3, "magnetic_field": 1, "frequency": 4},
+        "campaign": {"height": 2, "beta": 3, "magnetic_field": 1, "dip": 5, "frequency": 4},
+    }
+    for name, counts in samples.items():
+        path = Path(__file__).parent.parent / f"configs/{name}.toml"
+        whole, config = load_config(path).spec, tomllib.loads(path.read_text(encoding="utf-8"))
+        del config["store"]
+        for axis, count in counts.items():
+            middles = ((np.arange(count) + 0.5) / count * whole.sizes[axis]).astype(int)
+            values, unit = whole.axes[axis][middles].tolist(), whole.model.axes[axis].unit
+            config["axes"][axis] = {"values": values, "unit": unit}
+        layout = plan_layout(whole)
+        config["output"]["chunks"] = dict(zip(whole.sizes, layout.chunk_shape, strict=True))
+        with scratch(None) as folder:
+            used = usage(run_command(folder / "field.zarr", config))
+        points = load_config(config).spec.points
+        hours = used.seconds * whole.points / points / 3600
+        print(
+            f"{name}: {points:.3g} of {whole.points:.3g} points took {used.seconds:.1f} s, so all "
+            f"take {hours:.1f} h on two workers, each of {used.worker_peak_bytes / 1e6:.0f} MB"
+        )
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (curves, memory, start)}
+    parts = {part.__name__: part for part in (curves, memory, start, campaigns)}
     for name in sys.argv[1:] or parts:
         parts[name]()
