@@ -1,6 +1,7 @@
 """The speed of the model `field`, and a worker's memory: `python -m benchmarks.field [PART]…`.
 
-The parts are `curves`, `memory`, `start` and `campaigns`. The ground wave alone is in ground_wave.py.
+The parts are `curves`, `memory`, `start` and `campaigns`.
+The ground wave alone has a benchmark of its own.
 """
 
 import sys
