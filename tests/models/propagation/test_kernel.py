@@ -48,12 +48,16 @@ def test_an_expansion_fills_its_block_and_nothing_else(paths, rising):
     scale, whole = rng.uniform(0.5, 2, (1, 3, 1, 1)), np.full((2, 2, 3, 1, paths + 40), 7.0)
     block = whole[..., 20:-20]
     expansion = Expansion(panels, scale, angle, block.shape[1:], Destination(whole, block, 1))
-    series = rng.normal(size=(6, expansion.panels, 2 * terms)).view(complex)
-    expansion.fill(np.arange(6), series.reshape(6, -1), np.arange(6))
+    counts = rng.integers(2, terms + 1, (2, expansion.panels))
+    starts, layouts = np.pad(counts.cumsum(axis=1), [(0, 0), (1, 0)]), rng.integers(0, 2, 6)
+    series, chosen = rng.normal(size=(6, 2 * starts.max())).view(complex), rng.permutation(6)
+    expansion.fill(np.arange(6), series, chosen, starts, layouts)
 
     panel, place = panels.locate((scale * angle).reshape(6, -1))
-    chosen = series[np.arange(6)[:, None], panel - expansion.span.start]
-    expected = (chosen * place[..., None] ** np.arange(terms)).sum(axis=-1)
+    expected = np.empty(place.shape, complex)
+    for (row, path), at in np.ndenumerate(panel - expansion.span.start):
+        own = series[chosen[row], slice(*starts[layouts[row], at : at + 2])]
+        expected[row, path] = np.polynomial.polynomial.polyval(place[row, path], own)
     np.testing.assert_allclose((block[0] + 1j * block[1]).reshape(6, -1), expected, atol=1e-12)
     block[...] = 7
     assert (whole == 7).all()

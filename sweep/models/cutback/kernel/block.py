@@ -50,7 +50,8 @@ def _fill_by_resampling(block: Block, out: Destination) -> None:
     real, imaginary = chebyshev @ chebyshev_to_powers(_TERMS).T
     series = (real + 1j * imaginary).reshape(-1, nodes.size)
     rows = np.arange(len(series))
-    expansion.fill(rows, series, rows)
+    starts = np.arange(0, nodes.size + 1, _TERMS)[None]
+    expansion.fill(rows, series, rows, starts, np.zeros_like(rows))
 
 
 def _resampling_pays(block: Block) -> bool:

@@ -54,11 +54,11 @@ def evaluate_mesh(
 
 def load(points: int) -> None:
     """Read the table, and compile the loops that most grids of this size need."""
-    _ = TABLE.coefficients
+    _ = TABLE.packed
     if points >= WORTH_COMPILING:
         from sweep.models.propagation.kernel.loops import exponential_loop, polynomial_loop
 
-        polynomial_loop(TABLE.x_terms, reorder=False)
+        polynomial_loop(reorder=False)
         exponential_loop()
 
 

@@ -6,7 +6,7 @@ Numba's time. A loop's function runs once, on `Number`s that record its arithmet
 
 import ctypes
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -44,6 +44,9 @@ class Number:
     def at_least(self, low: float) -> "Number":
         """NaN stays NaN."""
         return self._new(self._builder.select((self < low).value, self._pair(low)[1], self.value))
+
+    def in_lanes_of(self, vector: "Number") -> "Number":
+        return self._new(self._repeated(vector.value.type))
 
     def count(self) -> "Number":
         """In how many lanes a comparison holds."""
@@ -159,6 +162,30 @@ class Flow:
             index = counter[0]
             yield index
             counter[0] = index + step
+
+    def count_down(
+        self,
+        start: Number,
+        values: Sequence[Number],
+        step: Callable[[Number, Sequence[Number]], Sequence[Number]],
+    ) -> Sequence[Number]:
+        """`values = step(index, values)` from `start` ≥ 0 down to 0, kept in registers."""
+        builder = self._builder
+        before, body, end = (
+            builder.block,
+            builder.append_basic_block(),
+            builder.append_basic_block(),
+        )
+        builder.branch(body)
+        builder.position_at_end(body)
+        index, *current = (Number(builder, builder.phi(n.value.type)) for n in (start, *values))
+        following = [index - 1, *step(index, current)]
+        for now, first, later in zip((index, *current), (start, *values), following, strict=True):
+            now.value.add_incoming(first.value, before)
+            now.value.add_incoming(later.value, builder.block)
+        builder.cbranch((index > 0).value, body, end)
+        builder.position_at_end(end)
+        return following[1:]
 
     @contextmanager
     def repeat_while(self, *conditions: Callable[[], Number]) -> Iterator[None]:

@@ -58,13 +58,24 @@ class Expansion:
         first, last = (self._ends.searchsorted(self._scale * a, "right") for a in (least, most))
         return self._by_row(first), self._by_row(last + 1)
 
-    def fill(self, rows: IndexArray, series: ComplexArray, chosen: IndexArray) -> None:
-        """`series` is [any, panel × power of the place in the panel], and `chosen` each row's."""
+    def fill(
+        self,
+        rows: IndexArray,
+        series: ComplexArray,
+        chosen: IndexArray,
+        starts: IndexArray,
+        layouts: IndexArray,
+    ) -> None:
+        """Row i takes the coefficients `series[chosen[i]]`, of the powers of its place in a panel.
+
+        Those of panel p begin at `starts[layouts[i], p]`, and end where the next begin.
+        """
         from sweep.models.propagation.kernel.loops import polynomial_loop
 
-        polynomial_loop(series.shape[1] // self.panels, reorder=self._reorder)(
+        polynomial_loop(reorder=self._reorder)(
             *(len(rows), *self._sizes, self._ends, *self._places, *self._paths, *self._results),
-            *(series.view(np.float64), chosen, self._scales.take(rows), self._cases.take(rows)),
+            *(series.view(np.float64), starts, chosen * series.shape[1], layouts),
+            *(self._scales.take(rows), self._cases.take(rows)),
             self.row_offsets.take(np.append(rows, rows[-1])),
         )
 

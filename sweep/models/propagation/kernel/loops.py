@@ -15,8 +15,8 @@ _HEADROOM = 64  # powers of 2, so that 2ᵏ is a normal float even where the res
 
 
 @cache
-def polynomial_loop(terms: int, *, reorder: bool) -> Callable[..., None]:
-    return compiled(partial(_polynomials, terms=terms, reorder=reorder))
+def polynomial_loop(*, reorder: bool) -> Callable[..., None]:
+    return compiled(partial(_polynomials, reorder=reorder))
 
 
 @cache
@@ -44,13 +44,14 @@ def _polynomials(
     room: Floats,  # [2, length + LANES]
     real: Floats,
     imaginary: Floats,
-    coefficients: Floats,  # [series, panel, power, real or imaginary]
-    series: Integers,  # [row], as are the next three
+    coefficients: Floats,  # [term, real or imaginary]: for each row and panel, 2 or more powers
+    starts: Integers,  # [layout, panel + 1]: each panel's first term, from the row's origin
+    origins: Integers,  # [row], as are the next four
+    layouts: Integers,
     scales: Floats,
     cases: Integers,
     row_offsets: Integers,  # with one more at the end
     *,
-    terms: int,
     reorder: bool,
 ) -> None:
     """Each row's piecewise polynomial at scale · angle, stored at the sum of the two offsets."""
@@ -60,17 +61,16 @@ def _polynomials(
         """Lanes past a panel's end get wrong values, which the next panel overwrites."""
         scale, at = scales[row], angles.after((cases[row] * lines + line) * width)
         done = flow.counter()
+        first_terms = starts.after(layouts[row] * (panels + 1))
         with flow.count_to(panels) as panel:
-            by_power = coefficients.after((series[row] * panels + panel) * (2 * terms))
+            by_power = coefficients.after((origins[row] + first_terms[panel]) * 2)
+            degree = first_terms[panel + 1] - first_terms[panel] - 1
             end, slope, shift = ends[panel], slopes[panel], shifts[panel]
             with flow.repeat_while(lambda: at[done[0]] * scale < end):
                 first = done[0]
                 x = at.lanes(first, LANES) * scale
                 done[0] = first + (x < end).count()
-                place = x * slope + shift
-                sums = [by_power[2 * terms - 2], by_power[2 * terms - 1]]
-                for power in range(terms - 2, -1, -1):
-                    sums = [sums[part] * place + by_power[2 * power + part] for part in (0, 1)]
+                sums = _horner(flow, by_power, degree, x * slope + shift)
                 for result, values in zip(results, sums, strict=True):
                     result.store_before(capacity, first, values)
                     if not reorder:
@@ -90,6 +90,15 @@ def _polynomials(
                 for result, source, later in zip(results, sources, following, strict=True):
                     later.prefetch(offset)
                     result[offset] = source[place]
+
+
+def _horner(flow: Flow, by_power: Array, degree: Number, place: Number) -> Sequence[Number]:
+    """The real and imaginary parts of a polynomial with complex coefficients."""
+    return flow.count_down(
+        degree - 1,
+        [by_power[degree * 2 + part].in_lanes_of(place) for part in (0, 1)],
+        lambda power, sums: [sums[part] * place + by_power[power * 2 + part] for part in (0, 1)],
+    )
 
 
 def _complex_polynomials(

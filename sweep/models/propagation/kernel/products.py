@@ -62,8 +62,10 @@ def by_panel(table: Table, block: Block, out: Destination) -> None:
     tiles = table.tiles.locate(log_q)
     places = table.tiles.place(tiles, log_q)
     kinds = (tiles * _MOST_PANELS + firsts) * _MOST_PANELS + stops
-    terms, coefficients = table.x_terms, table.coefficients[:, expansion.span]
-    series = np.empty((min(_ROWS, len(kinds)), expansion.panels * terms), np.complex128)
+    terms, in_table = table.packed
+    in_table = in_table[:, expansion.span.start : expansion.span.stop + 1]
+    starts = in_table - in_table[:, :1]
+    series = np.empty((min(_ROWS, len(kinds)), starts.max()), np.complex128)
     in_memory_order = expansion.row_offsets.argsort(kind="stable")
     for (batch,) in slabs(kinds.shape, _ROWS):
         rows = in_memory_order[batch]
@@ -73,11 +75,11 @@ def by_panel(table: Table, block: Block, out: Destination) -> None:
         for kind, run in runs(sorted_kinds):
             tile, needs = divmod(kind, _MOST_PANELS**2)
             first, stop = divmod(needs, _MOST_PANELS)
-            needed = series[run, first * terms : stop * terms]
-            np.matmul(basis[run], coefficients[tile, first:stop].reshape(-1, Q_TERMS).T, out=needed)
+            needed = series[run, starts[tile, first] : starts[tile, stop]]
+            np.matmul(basis[run], terms[in_table[tile, first] : in_table[tile, stop]].T, out=needed)
             if tile == table.tiles.infinite:
-                needed[:, ::terms] -= log_q[sorted_rows[run], None]
-        expansion.fill(rows, series, inverse(order))
+                series[run, starts[tile, first:stop]] -= log_q[sorted_rows[run], None]
+        expansion.fill(rows, series, inverse(order), starts, tiles.take(rows))
 
 
 def by_tile(table: Table, block: Block, out: Destination) -> None:

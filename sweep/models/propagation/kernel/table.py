@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
-from sweep.core.arrays import ComplexArray, FloatArray
+from sweep.core.arrays import ComplexArray, FloatArray, IndexArray
 from sweep.models.propagation.kernel.cells import Panels, Tiles
 
 Q_TERMS = 22
 
 # The file holds Chebyshev coefficients in x as whole multiples of this, so that most are small.
 _RESOLUTION = 2.0**-45
+_NEGLIGIBLE = 1e-11  # the most that the terms which a cell leaves out may add up to
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +35,27 @@ class Table:
 
     @cached_property
     def coefficients(self) -> ComplexArray:
-        """As [tile, panel, power of x, power of q]."""
+        """As [tile, panel, power of x, power of q]. A cell's last powers of x may be 0."""
         with np.load(self.file) as archive:
-            multiples = archive["multiples"].astype(np.float64)
-        parts = chebyshev_to_powers(self.x_terms) * _RESOLUTION @ multiples
+            parts = archive["multiples"] * _RESOLUTION
+        sizes = np.abs(parts.view(np.complex128)).sum(axis=3)
+        is_needed = sizes[..., ::-1].cumsum(axis=2)[..., ::-1] > _NEGLIGIBLE
+        parts[~is_needed] = 0
+        parts = chebyshev_to_powers(self.x_terms) @ parts
         parts.flags.writeable = False
         return np.asarray(parts.view(np.complex128))
+
+    @cached_property
+    def packed(self) -> tuple[ComplexArray, IndexArray]:
+        """The same as [term, power of q] without those zeros, and each cell's first term.
+
+        The second is [tile, panel], with one more panel for where the last ends.
+        """
+        is_used = self.coefficients.any(axis=3)
+        counts = (self.x_terms - is_used[..., ::-1].argmax(axis=2)).clip(2)
+        ends = counts.cumsum().reshape(counts.shape)
+        starts = np.hstack([ends - counts, ends[:, -1:]])
+        return self.coefficients[np.arange(self.x_terms) < counts[..., None]], starts
 
     def fit_tile(self, tile: int) -> ComplexArray:
         """The coefficients [panel, Chebyshev degree in x, power of q] of one tile.
