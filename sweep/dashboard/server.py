@@ -78,7 +78,7 @@ def _checked_prefix(prefix: str) -> str:
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
-    """The default port gives way to a free one; a port that was asked for does not."""
+    """If the default port is taken, use a free one. A port that was asked for is an error."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, DEFAULT_PORT if port is None else port), family=family)

@@ -67,7 +67,7 @@ def other_variables(spec: Spec, drawn: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _options(spec: Spec) -> list[str]:
-    """A default goes unsaid, unless it has a unit or is a choice that could have been swept."""
+    """A default is left out, unless it has a unit or is a choice that could have been swept."""
     phrases = []
     for name, value in spec.options.items():
         option = spec.model.options[name]

@@ -54,7 +54,7 @@ def test_set_chooses_the_model():
     [
         ({"axes": FIELD}, 'Add model = "field"'),
         ({"axes": {"mass": 1, "speed": 2}}, "--model FILE.py:NAME"),
-        ({"model": "own.py:f", "axes": FIELD}, "never has code imported"),
+        ({"model": "own.py:f", "axes": FIELD}, "cannot import code"),
         ({"model": "feld", "axes": FIELD}, "not a known model"),
         ({"model": "field", "axes": FIELD | {"f": "1 MHz"}}, "10 kHz to 300 kHz"),
         ({"model": "field", "axes": FIELD | {"beta": 0.3}}, '"0.3 /km"'),

@@ -106,7 +106,7 @@ def test_any_other_address_gets_a_token(finished):
     isolated = ["unshare", "--map-root-user", "--net"]
     require(
         shutil.which("unshare") and shutil.which("ip") and not subprocess.call([*isolated, "true"]),
-        "needs ip, and unshare with leave to make a network namespace",
+        "needs ip, and permission for unshare to make a network namespace",
     )
     script = """
 import subprocess, sys

@@ -113,7 +113,7 @@ def _chosen_model(named: object, given: Model | None) -> Model:
     if re.search(r"[:/\\]|\.py$", name):
         example = name if ":" in name else f"{name}:NAME"
         raise InputError(
-            f"model: {shown(name)} names code, and a config never has code imported. Give it on"
+            f"model: {shown(name)} names code, and a config cannot import code. Give it on"
             f" the command line, as --model {shown(example)} (in Python, model=function)"
         )
     usual = name.lower().replace("_", "-").replace(" ", "-")

@@ -25,7 +25,7 @@ _MOST_DECODED_POINTS = 250_000_000  # a chunk is read whole, even for one of its
 
 
 def curves(contents: Contents, states: NDArray[np.uint8], query: Mapping[str, str]) -> Any:
-    """A choice that is absent or does not fit the store gives way to a default."""
+    """A choice that is absent or does not fit the store is replaced by a default."""
     store, spec, dimensions = contents.store, contents.store.spec, contents.dimensions
     along, across = _chosen_tracks(contents, query)
     held = _held_ranks(contents, states, query, [along, across])

@@ -69,7 +69,7 @@ def _has_failed(contents: Contents, states: NDArray[np.uint8]) -> NDArray[np.boo
 def _chosen_axes(
     contents: Contents, query: Mapping[str, str]
 ) -> tuple[ShownDimension, ShownDimension | None]:
-    """An axis that the store lacks, as after --overwrite, gives way to one that shows progress."""
+    """An axis that the store lacks, as after --overwrite, becomes one that shows progress."""
     # Work goes through the blocks in order, so it shows best on the first axes that are cut.
     every = contents.dimensions.values()
     uncut = sorted((axis for axis in every if axis.blocks == 1), key=lambda axis: -axis.length)

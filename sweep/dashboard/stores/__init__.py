@@ -1,1 +1,1 @@
-"""The stores on show: finding them, keeping them open, and reading them cheaply."""
+"""The stores that are served: finding them, keeping them open, and reading them cheaply."""

@@ -1,4 +1,4 @@
-"""The stores on show: those that were named, and those in the folders that were named."""
+"""The stores that are served: those that were named, and those in the folders that were named."""
 
 from collections.abc import Sequence
 from concurrent import futures

@@ -17,7 +17,7 @@ _MOST_SUSPECTS = 8
 
 
 class Inspection:
-    """Audits a store at rest, now and then, beside the refreshes."""
+    """Audits an idle store now and then, beside the refreshes."""
 
     def __init__(self, store: Store) -> None:
         self._backend, self._record = store.backend, store.record
@@ -28,7 +28,7 @@ class Inspection:
         self.has_metadata = True
 
     def flaws(self) -> frozenset[int] | None:
-        """The blocks that are done only in name; None until the first audit has ended."""
+        """The finished blocks whose files are bad; None until the first audit has ended."""
         if self._audit is None and time.monotonic() >= self._due:
             self._audit = in_background(self._find_flaws)
             wait([self._audit], _PATIENCE_SECONDS)

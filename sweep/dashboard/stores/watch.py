@@ -137,7 +137,7 @@ def snapshots(watches: Iterable[Watch], seconds: float) -> list[Snapshot]:
 
 
 def checked_snapshots(watches: list[Watch], seconds: float) -> list[Snapshot]:
-    """For scripts, which would take `complete` at its word: wait for a first audit."""
+    """For scripts, which would trust `complete`: wait for a first audit."""
     found = snapshots(watches, seconds)
     for i, watch in enumerate(watches):
         while found[i].doubt == "checking" and (contents := found[i].contents):

@@ -1,4 +1,4 @@
-"""A run's server ends with the run. Open pages get a last look, so that they show how it ended."""
+"""A run's server ends with the run. Open pages get a last refresh, to show how it ended."""
 
 import asyncio
 from collections.abc import Callable
@@ -27,7 +27,7 @@ class ShutdownNotice:
             self._all_gone.set()
 
     async def announce(self) -> None:
-        """Each page hangs up when it has had its look. With none open, this takes no time."""
+        """Each page disconnects after its last refresh. With none open, this takes no time."""
         if not self._pages:
             return
         self._forget()
