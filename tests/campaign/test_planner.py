@@ -72,3 +72,9 @@ def test_a_timed_chunk_is_a_little_work_and_there_are_many(shape, seconds):
     assert layout.block_count >= min(200, spec.points * seconds)
     assert layout.chunk_count <= max(2 * 64, 20 * spec.points * seconds)
     assert layout.chunk_count >= 64
+
+
+def test_grounds_that_just_overfill_a_chunk_are_split_finer_and_share_it_with_frequencies():
+    layout = plan_layout(spec_of((64, 4, 1, 4, 480, 1024)))
+    assert 850_000 < math.prod(layout.chunk_shape) <= 1_000_000
+    assert layout.chunk_count * math.prod(layout.chunk_shape) < 1.01 * math.prod(layout.shape)

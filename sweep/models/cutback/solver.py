@@ -23,6 +23,7 @@ _Values = dict[str, FloatArray]
 
 _GROUND_AXES = {"sigma", "epsilon"}
 _PATH_AXES = {"height", "distance"}
+_FEWEST_GROUNDS, _FULL = 16, 0.85
 _SECONDS_PER_POINT = {"contour": 2e-5, "residue": 2e-5}
 _METHOD_RANGES = {
     "flat": "only before the horizon",
@@ -101,20 +102,37 @@ class CutbackSolver(Solver):
     def chunk_stages(
         self, dimensions: Sequence[Inputs], options: Options, outputs: Sequence[str], points: int
     ) -> list[ChunkStage]:
-        """At one α and frequency the kernel is a matrix product, grounds by paths: fill that."""
+        """Whole rows of paths, for many grounds: the kernel has a cost for each row and path."""
         inner_first = list(enumerate(dimensions))[::-1]
         grounds = [i for i, axes in inner_first if set(axes) <= _GROUND_AXES]
         paths = [i for i, axes in inner_first if set(axes) <= _PATH_AXES]
         others = [i for i, _ in inner_first if i not in grounds + paths]
-        all_paths = math.prod(len(next(iter(dimensions[i].values()))) for i in paths)
+        all_grounds, all_paths, all_others = (
+            math.prod(len(next(iter(dimensions[i].values()))) for i in group)
+            for group in (grounds, paths, others)
+        )
+        rows = points // all_paths
+        most = _grounds_that_fill(rows, all_grounds, all_others)
         return [
-            ChunkStage(grounds, max(points // all_paths, math.isqrt(points) // 4, 1)),
+            ChunkStage(grounds, most or max(rows, math.isqrt(points) // 4, 1)),
             ChunkStage(paths + others, points),
         ]
 
     def seconds(self, inputs: Inputs, options: Options, outputs: Sequence[str]) -> float:
         points = math.prod(np.broadcast_shapes(*(values.shape for values in inputs.values())))
         return points * _SECONDS_PER_POINT.get(options["method"], 2e-8)
+
+
+def _grounds_that_fill(rows: int, grounds: int, others: int) -> int | None:
+    """256 grounds fill only half of 244 rows, in two chunks; 32 grounds × 7 frequencies fill most.
+
+    Every chunk has a fixed cost, so the fuller the better. None if no such split helps.
+    """
+    for parts in (1, 2, 4, 8):
+        share = grounds // parts
+        if share >= _FEWEST_GROUNDS and share * min(rows // share, others) >= _FULL * rows > 0:
+            return share
+    return None
 
 
 def solver_options(options: Options) -> SolverOptions:
