@@ -87,7 +87,7 @@ def compare() -> None:
             for found in (blocks.values, piped):
                 assert np.allclose(found, expected.values, 2e-9, 2e-9), "the results differ"
     for name in PEERS:
-        note = f"{times['sweep']:.1f} s against {times[name]:.1f} s"
+        note = f"{times['sweep'].spread()} s against {times[name].spread()} s"
         row(f"sweep run / {name}, 1e8 points", times["sweep"] / times[name], most=0.75, note=note)
 
 

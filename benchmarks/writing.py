@@ -1,4 +1,7 @@
-"""The whole `sweep run` beside only writing its bytes; a real disk, float32 and compression."""
+"""The whole `sweep run` beside only writing its bytes; a real disk, float32 and compression.
+
+python -m benchmarks.writing [1|2|3|outputs|disk]…    runs only these grids or parts
+"""
 
 import json
 import os
@@ -12,7 +15,17 @@ from typing import Any
 
 import zarr
 
-from benchmarks.harness import SWEEP, config, fresh, in_turns, row, run_command, scratch, seconds
+from benchmarks.harness import (
+    SWEEP,
+    Median,
+    config,
+    fresh,
+    in_turns,
+    row,
+    run_command,
+    scratch,
+    seconds,
+)
 
 POINTS_IN_CHUNK = 10**6  # of the two bare writers, whatever chunks the sweep chooses
 DISTANCES = {"start": "300 km", "stop": "4000 km"}
@@ -66,12 +79,14 @@ def bare_writing(store: Path, writer: str, chunks: int) -> Callable[[], float]:
         written = seconds([*command, "0"], [*command, "1"])
         started = time.perf_counter()
         os.sync()  # a sweep's bytes are on the disk when it ends
-        return written + time.perf_counter() - started
+        written += time.perf_counter() - started
+        assert stored_bytes(store) >= 16 * chunks * POINTS_IN_CHUNK, "it wrote too little"
+        return written
 
     return trial
 
 
-def beside_bare_writing(folder: Path, axes: dict[str, Any]) -> tuple[float, str]:
+def beside_bare_writing(folder: Path, axes: dict[str, Any]) -> tuple[Median, str]:
     """The bare writers write the sweep's values alone, not the padding of its last chunks."""
     store = folder / "out.zarr"
     command = run_command(store, {"axes": axes})
@@ -83,13 +98,10 @@ def beside_bare_writing(folder: Path, axes: dict[str, Any]) -> tuple[float, str]
     trials = {writer: bare_writing(store, writer, chunks) for writer in ("zarr", "plain")}
     times = in_turns(trials | {"sweep": fresh(store, command)})
     seconds([*SWEEP, "verify", str(store)])
-    for trial in trials.values():
-        trial()
-        assert abs(stored_bytes(store) / (16 * plan["points"]) - 1) < 2e-3, "it wrote too little"
     shutil.rmtree(store)
     note = (
-        f"{times['sweep']:.1f} s against {times['zarr']:.1f} s; "
-        f"{times['sweep'] / times['plain']:.2f} of plain write; "
+        f"{times['sweep'].spread('.1f')} s against {times['zarr'].spread('.1f')} s; "
+        f"{(times['sweep'] / times['plain']).spread()} of plain write; "
         f"planned {plan['estimated_seconds']:.1f} s"
     )
     return times["sweep"] / times["zarr"], note
@@ -108,21 +120,26 @@ def compare_outputs(folder: Path, place: str) -> None:
         size = stored_bytes(store) / stored_bytes(stores["float64"])
         cost = times[name] / times["float64"]
         print(
-            f"2e8 points, {place}, {name:<14}time {cost:.2f} ({times[name]:.1f} s), size {size:.2f}"
+            f"2e8 points, {place}, {name:<14}time {cost.spread()}, "
+            f"{times[name]:.1f} s, size {size:.2f}"
         )
 
 
 def main() -> None:
+    parts = sys.argv[1:] or ["1", "2", "3", "outputs", "disk"]
     with scratch() as folder:
         print("sweep run / zarr-python only writing, 5e8 points, RAM disk")
-        for name, axes in GRIDS.items():
-            ratio, note = beside_bare_writing(folder, axes)
-            row(name, ratio, most=1.0, note=note)
-        compare_outputs(folder, "RAM disk")
-    with scratch(None) as folder:
-        ratio, note = beside_bare_writing(folder, config(500)["axes"])
-        print(f"sweep run / bare writing and sync, 5e8 points, disk: {ratio:.2f}  {note}")
-        compare_outputs(folder, "disk")
+        for number, (name, axes) in enumerate(GRIDS.items(), 1):
+            if str(number) in parts:
+                ratio, note = beside_bare_writing(folder, axes)
+                row(name, ratio, most=1.0, note=note)
+        if "outputs" in parts:
+            compare_outputs(folder, "RAM disk")
+    if "disk" in parts:
+        with scratch(None) as folder:
+            ratio, note = beside_bare_writing(folder, config(500)["axes"])
+            print(f"sweep run / bare writing and sync, 5e8 points, disk: {ratio.spread()}  {note}")
+            compare_outputs(folder, "disk")
 
 
 if __name__ == "__main__":
