@@ -16,6 +16,7 @@ from sweep.models.propagation.kernel.products import (
     by_point,
     fill_from_table,
 )
+from sweep.models.propagation.kernel.results import has_loops
 from sweep.models.propagation.kernel.table import chebyshev_to_powers, values_to_chebyshev
 
 _PANELS = octaves(20)  # enough for any x, as here the last must have an end too
@@ -31,7 +32,7 @@ def fill_block(block: Block, out: Destination) -> None:
             log_amplitude[...], phase[...] = logs.real, logs.imag
     elif method == "auto" or block.angle.min() >= 0:
         fill_from_table(TABLE, replace(block, options=replace(block.options, method="auto")), out)
-    elif _resampling_pays(block):
+    elif _resampling_pays(block) and has_loops():
         _fill_by_resampling(block, out)
     else:
         by_point(TABLE, block, out)

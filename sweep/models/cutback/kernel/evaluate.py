@@ -16,7 +16,7 @@ from sweep.models.cutback.kernel.table import TABLE
 from sweep.models.propagation.domain import Logs
 from sweep.models.propagation.kernel.blas import one_blas_thread
 from sweep.models.propagation.kernel.mesh import log_mesh
-from sweep.models.propagation.kernel.results import WORTH_COMPILING
+from sweep.models.propagation.kernel.results import WORTH_COMPILING, has_loops
 from sweep.models.propagation.kernel.scattered import BATCH, log_scattered
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_angle, fock_log_q, fock_scale
@@ -55,7 +55,7 @@ def evaluate_mesh(
 def load(points: int) -> None:
     """Read the table, and compile the loops that most grids of this size need."""
     _ = TABLE.packed
-    if points >= WORTH_COMPILING:
+    if points >= WORTH_COMPILING and has_loops():
         from sweep.models.propagation.kernel.loops import exponential_loop, polynomial_loop
 
         polynomial_loop(reorder=False)

@@ -8,6 +8,7 @@ import ctypes
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -223,8 +224,21 @@ _PARAMETERS = {
 }
 
 
+@cache
+def can_compile() -> bool:
+    """Some security policies, such as SELinux's deny_execmem, forbid code made at run time."""
+    try:
+        llvm.check_jit_execution()
+    except OSError:
+        return False
+    return True
+
+
 def compiled(loop: Callable[..., None]) -> Callable[..., None]:
-    """`loop` takes a `Flow`, and then the integers and arrays that the result is called with."""
+    """`loop` takes a `Flow`, and then the integers and arrays that the result is called with.
+
+    The code is for this processor, and is never saved: the hosts of a cluster may differ.
+    """
     parameters = list(inspect.signature(loop, eval_str=True).parameters.values())[1:]
     kinds = [p.annotation for p in parameters if p.kind is not p.KEYWORD_ONLY]
     module = ir.Module()
@@ -249,11 +263,11 @@ def _this_processor() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     try:
-        features = llvm.get_host_cpu_features()
-    except RuntimeError:  # LLVM cannot list them on every system
-        features = llvm.FeatureMap()
+        name, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features()
+    except RuntimeError:  # and a virtual machine may lack some that the name would imply
+        name, features = "", llvm.FeatureMap()
     numpy_uses = np.show_config(mode="dicts").get("SIMD Extensions", {})
     if {"AVX512F", "X86_V4"} & set(numpy_uses.get("not found", ())):
-        features.update({name: False for name in features if name.startswith(("avx512", "avx10"))})
+        features.update({key: False for key in features if key.startswith(("avx512", "avx10"))})
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(llvm.get_host_cpu_name(), features.flatten(), jit=True)
+    return target.create_target_machine(name, features.flatten(), jit=True)

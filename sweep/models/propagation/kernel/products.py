@@ -7,6 +7,7 @@ import numpy as np
 from sweep.core.arrays import FloatArray, slabs
 from sweep.models.propagation.kernel.expansion import Expansion
 from sweep.models.propagation.kernel.mesh import Block, Destination
+from sweep.models.propagation.kernel.results import has_loops
 from sweep.models.propagation.kernel.scattered import (
     BATCH,
     inverse,
@@ -41,7 +42,8 @@ def fill_from_table(table: Table, block: Block, out: Destination) -> None:
         + 400_000,
         by_tile: rows * (70 + 5 * paths) + groups * (1_000 * paths + 200_000),
     }
-    min(costs, key=costs.__getitem__)(table, block, out)
+    way = min(costs, key=costs.__getitem__)
+    (way if way is by_point or has_loops() else by_point)(table, block, out)
 
 
 def by_point(table: Table, block: Block, out: Destination) -> None:

@@ -24,10 +24,18 @@ def result_array(shape: tuple[int, ...]) -> FloatArray:
     return room[start : start + size].reshape(shape)
 
 
+def has_loops() -> bool:
+    """Whether compiled loops can run here. Asking imports LLVM, so ask only when one would pay."""
+    from sweep.models.propagation.kernel.compiler import can_compile
+
+    return can_compile()
+
+
 @np.errstate(under="ignore")
 def exponential(logs: FloatArray, out: FloatArray) -> FloatArray:
     """For logs below 600. NumPy's own has vector instructions only where there is AVX-512."""
-    if logs.size < WORTH_COMPILING or not (logs.flags.c_contiguous and out.flags.c_contiguous):
+    is_plain = logs.flags.c_contiguous and out.flags.c_contiguous
+    if not (logs.size >= WORTH_COMPILING and is_plain and has_loops()):
         return np.exp(logs, out=out)
     from sweep.models.propagation.kernel.loops import LANES, exponential_loop
 
