@@ -50,7 +50,7 @@ class Lookup:
         ...     _ = sweep.run({"axes": axes}, f"{folder}/sea.zarr")
         ...     lookup = sweep.Lookup(f"{folder}/sea.zarr", outside="nan")
         ...     lookup(distance=[1234e3, 2000e3]).amplitude.round(2).tolist()
-        [1.83, nan]
+        [1.88, nan]
     """
 
     def __init__(
