@@ -48,10 +48,11 @@ def cutback(
             `earth_radius`: 6367e3 m, or 1e6 to 1e8 m.
 
     Returns:
-        An object with `.amplitude` (|F|), `.amplitude_db`, `.phase` (rad), the complex `.factor`,
+        An object with `.amplitude` (`|F|`), `.amplitude_db`, `.phase` (rad), the complex `.factor`,
         Fock's `.x` and `.horizon_distance` (m). The first four are NaN outside the method's range.
-        Multiply two results for the factor of a whole path. ITU-R P.684's antenna factor is
-        `.amplitude / 2`.
+        ITU-R P.684's antenna factor is `.amplitude / 2`. Multiply two results for the factor of
+        a whole path, which a sweep stores as `path_amplitude`. Far beyond the horizon that
+        product understates the hop; use `sweep.field` there.
 
     Raises:
         InputError: naming the argument, its value and the allowed range; also for shapes that do

@@ -46,11 +46,19 @@ class Dimensions(NamedTuple):
 
 
 class Factor:
-    """A complex factor F, held as ln|F| and Δ so that the deepest shadow keeps its digits.
+    """A complex factor F. It is held as a logarithm, so the deepest shadow keeps its digits.
 
     Attributes are arrays of one shape: scalars for scalar input, and DataArrays where the input
     was broadcast by name. The product of two is the factor of a path with one at each end:
-    amplitudes multiply and phases add.
+    amplitudes multiply and phases add. Far beyond the horizon that product understates the hop,
+    by 5 to 10 dB at 3000 km; use `sweep.field` there.
+
+    Example:
+        >>> import sweep
+        >>> land = sweep.cutback(0.005, 15, 0.75, 70e3, 100e3, 1000e3)
+        >>> sea = sweep.cutback(5, 80, 0.75, 70e3, 100e3, 1000e3)
+        >>> print(f"{(land * sea).amplitude:.2f} = {land.amplitude:.2f} × {sea.amplitude:.2f}")
+        2.86 = 1.49 × 1.92
     """
 
     def __init__(self, logs: Logs, dimensions: Dimensions) -> None:
@@ -59,12 +67,12 @@ class Factor:
 
     @cached_property
     def amplitude(self) -> FloatArray:
-        """|F|. It underflows to 0 below about 1e-308, where `amplitude_db` still holds."""
+        """`|F|`. It underflows to 0 below about 1e-308, where `amplitude_db` still holds."""
         return self._shown(exponential(self._log_amplitude, result_array(self._phase.shape)))
 
     @cached_property
     def amplitude_db(self) -> FloatArray:
-        """20 log₁₀|F|."""
+        """`20 log₁₀|F|`, in dB."""
         return self._shown(self._log_amplitude * DECIBELS_PER_NEPER)
 
     @property
@@ -114,7 +122,7 @@ class Cutback(Factor):
 
     @cached_property
     def horizon_distance(self) -> FloatArray:
-        """d_H in metres; read-only."""
+        """The distance in metres at which the ray leaves the ground horizontally; read-only."""
         distance = horizon_distance(self._alpha, self._height, self._options)
         return self._shown(np.broadcast_to(distance, self._phase.shape))
 
@@ -133,7 +141,7 @@ class Cutback(Factor):
 
 
 class PathFactor(Factor):
-    """The factor F^t·F^r of both ends of a path."""
+    """The factor F^t·F^r of both ends of a path. It understates a hop far beyond the horizon."""
 
     def __init__(self, first: Factor, second: Factor) -> None:
         self._ends = first, second
