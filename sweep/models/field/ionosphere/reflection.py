@@ -10,7 +10,8 @@ from sweep.models.field.ionosphere.mesh import mesh
 from sweep.models.field.ionosphere.plasma import Ionosphere
 from sweep.models.field.matrices import diagonal, solve
 
-_FIRST_CUTS = (0.6, 0.86, 0.96)  # the reflection changes ever faster toward grazing incidence
+# The reflection changes ever faster toward grazing incidence, and more so the higher the frequency.
+_FIRST_CUTS, _FEWER_CUTS, _FEWER_BELOW = (0.6, 0.86, 0.96), (0.75, 0.95), 35e3
 
 
 class Reflection:
@@ -39,7 +40,8 @@ class Reflection:
 
     def at_ground(self, sine: ComplexArray) -> ComplexArray:
         """ρ, the falling over the rising wave at the ground, for sines up to 1."""
-        cuts = np.searchsorted(sine.real, _FIRST_CUTS).tolist()
+        first = _FEWER_CUTS if self._air.frequency < _FEWER_BELOW else _FIRST_CUTS
+        cuts = np.searchsorted(sine.real, first).tolist()
         return interpolated(self._without_delay, sine, cuts) / self._advance(sine)
 
     def at_reference_height(self, sine: FloatArray) -> ComplexArray:
