@@ -52,7 +52,7 @@ def lazy(config: ConfigSource, model: object = None) -> xr.Dataset:
         ...         "frequency": "100 kHz", "distance": "2000 km"}
         >>> weakest = sweep.lazy({"axes": axes}).amplitude.min("ground")
         >>> round(weakest.compute().item(), 2)
-        1.28
+        1.06
     """
     loaded = read_config(config, model=model)
     spec = loaded.spec

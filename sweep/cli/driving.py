@@ -15,14 +15,14 @@ from sweep.cli.console import say
 
 
 def resume_command() -> str:
-    """This command, from any folder, and without the flag that would start it afresh."""
+    """This command, from any folder, and without the flag that would start it from nothing."""
     arguments = [argument for argument in sys.argv[1:] if argument != "--overwrite"]
     return f"cd {shlex.quote(str(Path.cwd()))} && {shlex.join(['sweep', *arguments])}"
 
 
 @contextmanager
 def driving() -> Iterator[Reporter]:
-    """SIGTERM, which batch systems send, stops a run as tidily as Ctrl-C."""
+    """SIGTERM, which batch systems send, stops a run as cleanly as Ctrl-C."""
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Dask logs a traceback for each lost connection; the driver says what that means instead.
     logging.disable(logging.CRITICAL)

@@ -104,4 +104,5 @@ def _described_group(stored: Mapping[str, Any]) -> Group:
         tuple(stored["aliases"]),
         stored["description"],
         tuple(stored["lookalikes"]),
+        tuple(stored.get("redefinable", ())),
     )

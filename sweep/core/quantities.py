@@ -107,3 +107,5 @@ class Group:
     aliases: tuple[str, ...] = ()
     description: str = ""
     lookalikes: tuple[str, ...] = ()
+    # Presets added after a release, whose configs may have used the name for entries of their own.
+    redefinable: tuple[str, ...] = ()

@@ -138,7 +138,7 @@ class Spec:
             )
         raise InputError(
             f"This needs version {model.version} of the model {model.name}, which this release "
-            "lacks. Use the release that wrote the store, or compute it anew with --overwrite."
+            "lacks. Use the release that wrote the store, or compute it again with --overwrite."
         )
 
     def evaluate(self, region: tuple[slice, ...]) -> dict[str, FloatArray]:

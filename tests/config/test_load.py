@@ -62,6 +62,12 @@ def test_grounds_are_one_dimension_in_the_stores_order(config):
     assert spec.dimensions[0].labels == {"ground": labels}
 
 
+def test_a_name_that_the_first_release_left_free_stays_free(config):
+    own = {"name": "P684-land", "sigma": 0.003, "epsilon": 22}
+    spec = load_config(config(sigma=..., epsilon=..., ground=[own])).spec
+    assert (spec.axes["sigma"], spec.dimensions[0].labels) == (0.003, {"ground": ("P684-land",)})
+
+
 @pytest.mark.parametrize(
     ("grounds", "advice"),
     [

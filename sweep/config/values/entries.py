@@ -44,9 +44,11 @@ def read_entry(group: Presets, given: object) -> Entry:
         return group.require(name)
     values = read_members(group, {key: value for key, value in given.items() if key != "name"})
     label = name.strip().encode(errors="replace").decode() or group.label_of(values)
-    if known := group.find(label):
-        group.check_agrees(known, values)
-    return known or Entry(label, values)
+    known = group.find(label)
+    if not known or known.label in group.group.redefinable:
+        return Entry(label, values)
+    group.check_agrees(known, values)
+    return known
 
 
 def read_members(group: Presets, table: Mapping[str, object]) -> dict[str, float]:

@@ -94,6 +94,7 @@ GROUND = Group(
     aliases=("grounds",),
     lookalikes=("soil", "terrain", "surface", "earth"),
     description="ground",
+    redefinable=("p684-sea", "p684-land", "p684-dry"),
 )
 
 _LIKELY_K_FACTOR = 1.2
