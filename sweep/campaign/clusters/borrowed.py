@@ -2,6 +2,7 @@
 
 import math
 import uuid
+from contextlib import suppress
 from typing import Any
 
 from distributed import Client, Future, LocalCluster
@@ -13,6 +14,36 @@ _MOST_PLACEHOLDERS = 2000  # the scheduler goes through them whenever a worker j
 _UNTIMED_TASK_SECONDS = 0.5  # what Dask assumes until a task has finished
 _LEAST_SECONDS = 2  # of work that is worth a further worker
 _RESOURCE = "sweep-work-left"  # no worker has it
+_AIM_SECONDS = 30  # a cluster of whole jobs grows until the rest would take this long
+
+
+class _WholeJobs:
+    """Sets the size of an adaptive cluster whose jobs each hold several workers.
+
+    Dask would aim for a number of workers, and cancel a whole job, queued or busy, for each worker
+    too many. So for the length of a run both of its limits are set to a number of whole jobs.
+    """
+
+    def __init__(self, adaptive: Any, workers_per_job: int) -> None:
+        self._adaptive, self._per_job = adaptive, workers_per_job
+        self._limits = adaptive.minimum, adaptive.maximum
+        self._workers = adaptive.minimum
+
+    @classmethod
+    def of(cls, cluster: Any) -> "_WholeJobs | None":
+        with suppress(AttributeError, KeyError, TypeError):  # `_adaptive` is not public
+            if (workers_per_job := len(cluster.new_spec["group"])) > 1:
+                return cls(cluster._adaptive, workers_per_job)
+        return None
+
+    def follow(self, work: WorkLeft) -> None:
+        needed = min(work.unsent_tasks + work.threads, work.seconds / _AIM_SECONDS)
+        jobs = math.ceil(max(needed, self._workers, 1) / self._per_job)
+        self._workers = min(jobs * self._per_job, self._limits[1])
+        self._adaptive.minimum = self._adaptive.maximum = self._workers
+
+    def close(self) -> None:
+        self._adaptive.minimum, self._adaptive.maximum = self._limits
 
 
 class BorrowedConnection(Connection):
@@ -25,9 +56,13 @@ class BorrowedConnection(Connection):
     def __init__(self, client: Client) -> None:
         super().__init__(client)
         self._placeholders: list[Future[Any]] = []
+        self._whole_jobs = _WholeJobs.of(client.cluster)
 
     def maintain(self, work: WorkLeft) -> list[str]:
         if self.client.status != "running":
+            return []
+        if self._whole_jobs:
+            self._whole_jobs.follow(work)
             return []
         wanted = min(work.unsent_tasks, _MOST_PLACEHOLDERS)
         if not work.threads:
@@ -57,6 +92,8 @@ class BorrowedConnection(Connection):
 
     def close(self) -> None:
         self._keep([])
+        if self._whole_jobs:
+            self._whole_jobs.close()
 
     def _keep(self, kept: "list[Future[Any]]") -> None:
         for future in set(self._placeholders) - set(kept):

@@ -62,15 +62,20 @@ asyncio.run(cell())
     assert not slurm.jobs(states="pending,running")
 
 
-def test_a_users_adaptive_cluster_starts_from_no_job_and_may_wait_in_the_queue(slurm, store):
+@pytest.mark.parametrize("processes", [1, 3])
+def test_a_users_adaptive_cluster_starts_from_no_job_and_may_wait_in_the_queue(
+    slurm, store, processes
+):
     script = f"""
 from dask_jobqueue import SLURMCluster
 
 late = ["--begin=now+8"]
-with SLURMCluster(cores=1, memory="1 GB", interface="eth0", job_extra_directives=late) as cluster:
-    cluster.adapt(minimum=0, maximum=1, interval="200ms")
+size = dict(cores={processes}, processes={processes}, memory="3 GB")
+with SLURMCluster(**size, interface="eth0", job_extra_directives=late) as cluster:
+    adaptive = cluster.adapt(minimum=0, maximum_jobs=1, interval="200ms")
     with cluster.get_client() as client:
         sweep.run({_CONFIG}, {str(store)!r}, client, model=square, stall_timeout=5)
+    assert (adaptive.minimum, adaptive.maximum) == (0, {processes})
 """
     slurm.run("python", "-c", _HELPER + _MODEL + script)
     assert_computed_in_jobs(store)
