@@ -163,6 +163,7 @@ def test_a_job_is_looked_for_where_it_went(site_of, kind, reply, keys, listed_wi
 
 
 def test_a_failed_cancellation_is_tried_again_and_then_reported(site_of, caplog):
+    caplog.set_level(logging.WARNING)  # a running Dask cluster may have silenced its handler
     site = site_of("slurm")
     site.command("scancel", "mkdir busy && exit 1; sed -i '/^4[12]/d' listing")
     with site.queue() as queue:
