@@ -51,7 +51,7 @@ class Table:
 
         The second is [tile, panel], with one more panel for where the last ends.
         """
-        is_used = self.coefficients.any(axis=3)
+        is_used = np.asarray(self.coefficients.any(axis=3))
         counts = (self.x_terms - is_used[..., ::-1].argmax(axis=2)).clip(2)
         ends = counts.cumsum().reshape(counts.shape)
         starts = np.hstack([ends - counts, ends[:, -1:]])
