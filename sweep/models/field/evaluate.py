@@ -13,6 +13,7 @@ from sweep.models.field.ground_wave import log_ground_wave
 from sweep.models.field.paths import Paths, SkyWave
 from sweep.models.field.terms import ALL_HOPS, hop_of, hops_needed, term_of
 from sweep.models.propagation.kernel.blas import one_blas_thread
+from sweep.models.propagation.kernel.results import decibels_over
 
 _MICROVOLTS_AT_ONE_WATT = 300e6 / math.sqrt(1e3)
 
@@ -47,10 +48,11 @@ class Terms:
         elif term == "ground_wave":
             values = self._ground_wave(form)
             del self._ground[form]  # computing it again costs no more than a copy would
-            values = values if form == "phase" else self._decibels(values)
         else:
             ratio = self.ratio(term)
-            values = np.angle(ratio) if form == "phase" else self._decibels(np.log(np.abs(ratio)))
+            values = np.angle(ratio) if form == "phase" else np.log(np.abs(ratio))
+        if form == "db":
+            values = decibels_over(values, self.reference_db)
         if values.size == math.prod(self.shape):
             return values.reshape(self.shape)
         return np.broadcast_to(values, self.shape)
@@ -116,12 +118,6 @@ class Terms:
     @cached_property
     def _total(self) -> ComplexArray:
         return np.asarray(self._ground_ratio + self._paths.at_points(self._sky[ALL_HOPS].ratio))
-
-    def _decibels(self, log_size: FloatArray) -> FloatArray:
-        """Uses up `log_size`."""
-        log_size *= DECIBELS_PER_NEPER
-        fits = np.broadcast(log_size, self.reference_db).shape == log_size.shape
-        return np.add(log_size, self.reference_db, out=log_size if fits else None)
 
     def _delay(self, term: str) -> FloatArray:
         at = self._at

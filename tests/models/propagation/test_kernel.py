@@ -10,7 +10,7 @@ from sweep.models.field.ground_wave.table import TABLE as ATTENUATION
 from sweep.models.propagation.kernel.expansion import Expansion
 from sweep.models.propagation.kernel.loops import exponential_loop
 from sweep.models.propagation.kernel.mesh import Destination
-from sweep.models.propagation.kernel.results import exponential
+from sweep.models.propagation.kernel.results import decibels_over, exponential
 
 
 def test_the_exponential_beside_the_c_library():
@@ -61,3 +61,12 @@ def test_an_expansion_fills_its_block_and_nothing_else(paths, rising):
     np.testing.assert_allclose((block[0] + 1j * block[1]).reshape(6, -1), expected, atol=1e-12)
     block[...] = 7
     assert (whole == 7).all()
+
+
+@pytest.mark.parametrize("length", [1, 15, 16, 17, 1000])
+def test_decibels_in_rows_of_any_length(length):
+    random = np.random.default_rng(length)
+    logs, reference = random.normal(size=(2**16 // length + 1, length)), random.random((1, length))
+    logs[0, 0] = np.nan
+    expected = 20 * np.log10(np.exp(logs)) + reference
+    np.testing.assert_allclose(decibels_over(logs, reference), expected, rtol=0, atol=1e-13)

@@ -37,6 +37,7 @@ TABLE = Table(
     _TERMS,
     _fit_panel,
     in_square_root=True,
+    negligible=3e-10,  # of the 1e-9 that is promised; the fit takes less
 )
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
+from sweep.core.arrays import DECIBELS_PER_NEPER
 from sweep.models.propagation.kernel.compiler import Array, Floats, Flow, Integers, Number, compiled
 
 LANES = 16  # a few registers' worth, so that the processor always has independent work
@@ -27,6 +28,11 @@ def complex_polynomial_loop(terms: int) -> Callable[..., None]:
 @cache
 def exponential_loop() -> Callable[..., None]:
     return compiled(_exponentials)
+
+
+@cache
+def decibel_loop() -> Callable[..., None]:
+    return compiled(_decibels)
 
 
 def _polynomials(
@@ -150,3 +156,17 @@ def _exponentials(flow: Flow, count: Number, logs: Floats, results: Floats) -> N
         for coefficient in taylor[-3::-1]:
             total = total * rest + coefficient
         results[first] = total * biased.shift_bits(52)
+
+
+def _decibels(flow: Flow, rows: Number, length: Number, logs: Floats, references: Floats) -> None:
+    """In place: each row of logarithms in decibels, plus the row of references."""
+    with flow.count_to(rows) as row:
+        line, done = logs.after(row * length), flow.counter()
+        with flow.count_to(length - (LANES - 1), LANES) as first:
+            line.prefetch(first + 2 * _AHEAD)
+            line.prefetch(first + (2 * _AHEAD + 8))
+            levels = line.lanes(first, LANES) * DECIBELS_PER_NEPER
+            line[first], done[0] = levels + references.lanes(first, LANES), first + LANES
+        with flow.count_to(length - done[0]) as step:
+            at = done[0] + step
+            line[at] = line[at] * DECIBELS_PER_NEPER + references[at]

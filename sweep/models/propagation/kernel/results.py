@@ -1,10 +1,10 @@
-"""Large arrays of results: allocating them, and taking their exponential."""
+"""Large arrays of results: allocating them, and turning logarithms into levels."""
 
 import math
 
 import numpy as np
 
-from sweep.core.arrays import FloatArray
+from sweep.core.arrays import DECIBELS_PER_NEPER, FloatArray
 
 _HUGE_PAGE = 2**21 // 8  # in elements
 WORTH_COMPILING = 2**16
@@ -43,3 +43,17 @@ def exponential(logs: FloatArray, out: FloatArray) -> FloatArray:
     exponential_loop()(whole, logs, out)
     np.exp(logs.reshape(-1)[whole:], out=out.reshape(-1)[whole:])
     return out
+
+
+def decibels_over(logs: FloatArray, reference: FloatArray) -> FloatArray:
+    """`logs` in decibels plus `reference`, which has as many dimensions. Uses up `logs`."""
+    is_one_row = reference.size == reference.shape[-1] == logs.shape[-1]
+    if logs.size >= WORTH_COMPILING and is_one_row and logs.flags.c_contiguous and has_loops():
+        from sweep.models.propagation.kernel.loops import decibel_loop
+
+        row = np.ascontiguousarray(reference)
+        decibel_loop()(logs.size // row.size, row.size, logs, row)
+        return logs
+    logs *= DECIBELS_PER_NEPER
+    fits = np.broadcast(logs, reference).shape == logs.shape
+    return np.add(logs, reference, out=logs if fits else None)

@@ -15,7 +15,6 @@ Q_TERMS = 22
 
 # The file holds Chebyshev coefficients in x as whole multiples of this, so that most are small.
 _RESOLUTION = 2.0**-45
-_NEGLIGIBLE = 1e-11  # the most that the terms which a cell leaves out may add up to
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +27,7 @@ class Table:
     x_terms: int
     fit_panel: Callable[[int, ComplexArray], ComplexArray]  # as [q, Chebyshev degree]
     in_square_root: bool = False  # the panels' variable is √x
+    negligible: float = 1e-11  # the most that the terms which a cell leaves out may add up to
 
     def variable(self, x: FloatArray) -> FloatArray:
         """What the panels divide. That of a product is the product of its factors'."""
@@ -39,7 +39,7 @@ class Table:
         with np.load(self.file) as archive:
             parts = archive["multiples"] * _RESOLUTION
         sizes = np.abs(parts.view(np.complex128)).sum(axis=3)
-        is_needed = sizes[..., ::-1].cumsum(axis=2)[..., ::-1] > _NEGLIGIBLE
+        is_needed = sizes[..., ::-1].cumsum(axis=2)[..., ::-1] > self.negligible
         parts[~is_needed] = 0
         parts = chebyshev_to_powers(self.x_terms) @ parts
         parts.flags.writeable = False

@@ -88,7 +88,9 @@ def test_the_generator_gives_the_shipped_table():
     places, z = np.linspace(-1, 1, 7), np.array([0, 0.5, -0.4j])
     for fresh, shipped in zip(TABLE.fit_tile(16), TABLE.coefficients[16], strict=True):
         expected = polyval(z, chebval(places, fresh))
-        np.testing.assert_allclose(polyval(z, polyval(places, shipped)), expected, atol=5e-12)
+        np.testing.assert_allclose(
+            polyval(z, polyval(places, shipped)), expected, atol=TABLE.negligible
+        )
 
 
 def test_the_integral_equals_the_series_where_they_meet():
