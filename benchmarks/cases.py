@@ -14,7 +14,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from benchmarks.harness import Median, in_turns, on_processor
+from benchmarks.support.harness import Median, in_turns, on_processor
 from sweep.config.load import load_config
 from sweep.models.propagation.grounds import GROUNDS
 

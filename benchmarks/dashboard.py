@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import SWEEP, Median, config, row, scratch
+from benchmarks.support.harness import SWEEP, Median, config, row, scratch
 from sweep.config.load import load_config
 from sweep.store import lifecycle
 from sweep.store.backends.location import open_backend

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 import sweep
-from benchmarks.harness import config, in_turns, row, scratch
+from benchmarks.support.harness import config, in_turns, row, scratch
 from sweep.export.api import export_store
 from sweep.store.reader import Store
 

@@ -14,7 +14,16 @@ from typing import Any
 import numpy as np
 
 import sweep
-from benchmarks.harness import SWEEP, Median, in_turns, row, run_command, scratch, seconds, usage
+from benchmarks.support.harness import (
+    SWEEP,
+    Median,
+    in_turns,
+    row,
+    run_command,
+    scratch,
+    seconds,
+    usage,
+)
 from sweep.campaign.planning.chunking import plan_layout
 from sweep.config.load import load_config
 

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import sweep
-from benchmarks.harness import SWEEP, scratch
+from benchmarks.support.harness import SWEEP, scratch
 
 ROOT = Path(__file__).parent.parent
 IMAGES = ROOT / "docs/images"

@@ -12,7 +12,7 @@ import time
 import numpy as np
 
 import sweep
-from benchmarks import harness
+from benchmarks.support import harness
 
 SHAPES = {"two axes": (10_000, 1000), "four axes": (100, 100, 100, 10)}
 PEER_POINTS = {"xyzpy": 1_000_000, "pipefunc": 100_000}

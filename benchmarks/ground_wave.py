@@ -13,7 +13,7 @@ from ITS.Propagation.LFMF import LFMF, Polarization
 from threadpoolctl import threadpool_limits
 
 import sweep
-from benchmarks.harness import in_turns, on_processor, row
+from benchmarks.support.harness import in_turns, on_processor, row
 
 REPEATS = 7
 LFMF_POINTS = 5000

@@ -12,7 +12,7 @@ from scipy.special import airy
 from threadpoolctl import threadpool_limits
 
 import sweep
-from benchmarks.harness import in_turns, on_processor, row
+from benchmarks.support.harness import in_turns, on_processor, row
 from sweep.models.propagation.options import SolverOptions
 from sweep.models.propagation.variables import fock_variables
 

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 
-from benchmarks import harness
+from benchmarks.support import harness
 
 GROUNDS = ["sigma", "epsilon"]
 

@@ -16,8 +16,8 @@ from typing import Any
 
 import psutil
 
-from benchmarks import chromium
-from benchmarks.harness import Median, row, run_command, scratch
+from benchmarks.support import chromium
+from benchmarks.support.harness import Median, row, run_command, scratch
 
 WINDOW_SECONDS = 3  # one refresh
 PAIRS = 12

@@ -72,7 +72,7 @@ def compare() -> None:
     import xarray as xr
     from pipefunc.map import load_outputs
 
-    from benchmarks.harness import config, fresh, in_turns, row, run_command, scratch
+    from benchmarks.support.harness import config, fresh, in_turns, row, run_command, scratch
 
     with scratch() as folder:
         ours = folder / "sweep.zarr"

@@ -26,7 +26,7 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from benchmarks.disk import Disk, Files, Operation, read_files, record, write_files
+from benchmarks.support.disk import Disk, Files, Operation, read_files, record, write_files
 from sweep.campaign.clusters.connection import Cluster
 from sweep.campaign.driver import run_sweep
 from sweep.campaign.progress import Observer

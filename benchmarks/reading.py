@@ -12,7 +12,7 @@ from pathlib import Path
 import xarray as xr
 
 import sweep
-from benchmarks.harness import config, in_turns, run_command, scratch, seconds
+from benchmarks.support.harness import config, in_turns, run_command, scratch, seconds
 from sweep.campaign.progress import Observer
 from sweep.campaign.verify import verify_store
 

@@ -17,7 +17,7 @@ from unittest import mock
 import numpy as np
 
 import sweep
-from benchmarks.harness import (
+from benchmarks.support.harness import (
     SWEEP,
     Usage,
     config,

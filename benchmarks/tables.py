@@ -12,7 +12,7 @@ from scipy.interpolate import RegularGridInterpolator
 from threadpoolctl import threadpool_limits
 
 import sweep
-from benchmarks.harness import SWEEP, in_turns, row, scratch
+from benchmarks.support.harness import SWEEP, in_turns, row, scratch
 from sweep.config.load import load_table_config
 
 CONFIG = Path(__file__).parent.parent / "configs" / "table.toml"

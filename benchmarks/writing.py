@@ -15,7 +15,7 @@ from typing import Any
 
 import zarr
 
-from benchmarks.harness import (
+from benchmarks.support.harness import (
     SWEEP,
     Median,
     config,
@@ -75,7 +75,7 @@ def bare_writing(store: Path, writer: str, chunks: int) -> Callable[[], float]:
                 compressors=zarr.codecs.Crc32cCodec(),
                 config={"write_empty_chunks": True},
             )
-        command = [sys.executable, "-m", "benchmarks.bare_writer", writer, str(store)]
+        command = [sys.executable, "-m", "benchmarks.support.bare_writer", writer, str(store)]
         written = seconds([*command, "0"], [*command, "1"])
         started = time.perf_counter()
         os.sync()  # a sweep's bytes are on the disk when it ends

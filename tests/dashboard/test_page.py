@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from typer.testing import CliRunner
 
 import sweep
-from benchmarks import chromium
+from benchmarks.support import chromium
 from sweep.cli.app import app
 from tests.dashboard.conftest import MARKUP
 from tests.dashboard.visits import fetch, printed_address, served

@@ -20,7 +20,7 @@ RAM_DISK = Path("/dev/shm")
 
 
 # As pip does for the peers. An editable install under PYTHONDONTWRITEBYTECODE never would.
-compileall.compile_dir(Path(__file__).parent.parent / "sweep", quiet=1)
+compileall.compile_dir(Path(__file__).parents[2] / "sweep", quiet=1)
 
 
 def config(frequencies: int, **output: Any) -> dict[str, Any]:

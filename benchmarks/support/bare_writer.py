@@ -1,6 +1,6 @@
 """One of two processes that only write a sweep's two arrays: by zarr-python, or by plain `write`.
 
-python -m benchmarks.bare_writer zarr|plain STORE FIRST_CHUNK
+python -m benchmarks.support.bare_writer zarr|plain STORE FIRST_CHUNK
 """
 
 import json
