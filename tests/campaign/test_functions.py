@@ -74,7 +74,7 @@ def test_a_failure_costs_its_chunk_and_the_fix_computes_only_that(client, store,
         sweep.run(CONFIG, store, client, model=logging_model(log, broken=(2, 4)))
     assert len(calls(tmp_path / "log")) == 12
     failure = read_status(store).failures[0]
-    assert failure.ranges == {"x": "2", "word": "a"}
+    assert failure.ranges == {"x": "2", "word": '"a"'}
     assert 'raise RuntimeError("no convergence")' in failure.error
 
     before = snapshot(store)

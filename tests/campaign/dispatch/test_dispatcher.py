@@ -121,7 +121,7 @@ def test_a_paused_worker_is_reported_as_such(threaded, store):
 
 
 def test_a_block_that_keeps_killing_workers_fails_alone(threaded, before_each_block, store):
-    client = threaded(6)
+    client = threaded(10)
 
     def kill(block):
         if block == 3:
@@ -132,7 +132,8 @@ def test_a_block_that_keeps_killing_workers_fails_alone(threaded, before_each_bl
     begun = before_each_block(kill)
     with pytest.raises(sweep.SweepError, match=r"1 of 24 chunks(?s:.*)lost 5 times"):
         sweep.run(small_config(chunk_points=11), store, client)
-    assert begun.count(3) == 5
+    # A death is put down to the task before it, if that one's report died with the worker.
+    assert 5 <= begun.count(3) < 10
 
 
 def test_an_interrupt_keeps_the_blocks_of_unfinished_tasks(
