@@ -7,9 +7,14 @@ the profile has been levelled off. The integral is by Gauss's rule, with SciPy's
 import numpy as np
 from scipy import constants
 from scipy.integrate import solve_ivp
-from scipy.special import hankel2, roots_legendre
+from scipy.special import hankel2e, roots_legendre
 
 AIR_INDEX = 1.000338
+
+
+def hankel(z):
+    """H₀⁽²⁾. In SciPy 1.16, `hankel2` itself can be far out where it nearly underflows."""
+    return hankel2e(0, z) * np.exp(-1j * z)
 
 
 def wavenumber(frequency):
@@ -109,5 +114,5 @@ def sky_waves(k, sines, weights, air, z, n2, distances, hops):
     bounce = ((falling[:, None] - ground) / (rising[:, None] + ground))[..., None] * rho
     for j in range(hops):
         rows.append(both / vertical**2 * (rho @ np.linalg.matrix_power(bounce, j))[:, 0, 0])
-    kernel = hankel2(0, k * np.outer(sines, distances)) * distances * np.exp(1j * k * distances)
+    kernel = hankel(k * np.outer(sines, distances)) * distances * np.exp(1j * k * distances)
     return -0.5j * k * (np.array(rows) * sines**3 * weights) @ kernel

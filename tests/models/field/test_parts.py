@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from flint import acb, ctx
-from scipy.special import hankel2
 
 import sweep
 from sweep.models.field.air import Air
@@ -27,7 +26,9 @@ def test_the_hankel_matrix_is_scipys(frequency, period):
     air, distance = Air(frequency, RADIUS), np.geomspace(1e3, period / 3, 20)
     nodes = contour(air, 55e3, period)
     found = np.concatenate([b.copy() for _, b in hankel_blocks(air.k, nodes, distance, 37)])
-    exact = hankel2(0, air.k * np.outer(nodes.sine, distance)) * np.exp(1j * air.k * distance)
+    exact = brute_force.hankel(air.k * np.outer(nodes.sine, distance)) * np.exp(
+        1j * air.k * distance
+    )
     np.testing.assert_allclose(found / distance, exact, rtol=3e-9, atol=1e-11)
 
 
