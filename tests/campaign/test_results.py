@@ -129,9 +129,10 @@ class Watcher(SchedulerPlugin):
 
     def start(self, scheduler):
         self.scheduler = scheduler
+        self.earlier = set(scheduler.tasks)  # other tests share the cluster
 
     def transition(self, key, start, finish, *args, nbytes=0, **kwargs):
-        self.most_tasks = max(self.most_tasks, len(self.scheduler.tasks))
+        self.most_tasks = max(self.most_tasks, len(self.scheduler.tasks.keys() - self.earlier))
         self.largest_result = max(self.largest_result, nbytes or 0)
 
 

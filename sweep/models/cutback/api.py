@@ -30,7 +30,7 @@ def cutback(
 ) -> Cutback:
     """The cut-back factor F of one terminal, with NumPy broadcasting.
 
-    `xarray.DataArray`s whose dimensions differ broadcast by name, and give DataArrays back.
+    DataArrays of xarray whose dimensions differ broadcast by name, and give DataArrays back.
 
     Args:
         sigma: ground conductivity, 1e-6 to 1e8 S/m.
