@@ -129,10 +129,11 @@ class Watcher(SchedulerPlugin):
 
     def start(self, scheduler):
         self.scheduler = scheduler
-        self.earlier = set(scheduler.tasks)  # other tests share the cluster
 
     def transition(self, key, start, finish, *args, nbytes=0, **kwargs):
-        self.most_tasks = max(self.most_tasks, len(self.scheduler.tasks.keys() - self.earlier))
+        # Placeholders, which tell an adaptive cluster of the work left, never run.
+        real = sum(not task.resource_restrictions for task in self.scheduler.tasks.values())
+        self.most_tasks = max(self.most_tasks, real)
         self.largest_result = max(self.largest_result, nbytes or 0)
 
 
