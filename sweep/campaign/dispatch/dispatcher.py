@@ -234,7 +234,7 @@ class Dispatcher:
         if not self._meter.points and not self._tasks:
             self._meter.restart()
         shortest, longest = _POLL_SECONDS
-        self._next_poll = time.monotonic() + min(max((now - self._started) / 20, shortest), longest)
+        self._next_poll = time.monotonic() + min(max((now - self._started) / 5, shortest), longest)
 
     def _worker_left(self, worker: Worker) -> None:
         tasks = self._tasks.drop(worker.address)

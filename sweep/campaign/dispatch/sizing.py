@@ -3,8 +3,9 @@
 import math
 
 _USUAL_SECONDS = 1.5
-_SHORTEST_SECONDS = 0.05
-_SHARE_OF_RUN = 1 / 8  # of the time so far, so that a short run shows progress and loses little
+_FIRST_SECONDS = 0.2  # Dask spends about 10 ms on a task, on a laptop from the workers' own cores
+_LAST_SECONDS = 0.05
+_SHARE_OF_RUN = 1 / 4  # of the time so far, so that a short run shows progress and loses little
 _SECONDS_PER_THREAD = 0.008  # a task costs the driver about a third of this
 _LEAST_BLOCK_SECONDS = 5e-4  # writing its files, which a guess by points leaves out
 _MOST_BLOCKS = 2000  # their receipts arrive together, and take the driver's memory
@@ -24,9 +25,9 @@ class TaskSizer:
 
     def blocks_per_task(self, blocks_left: int, threads: int, run_seconds: float) -> int:
         feedable = _SECONDS_PER_THREAD * threads  # with shorter tasks the driver would fall behind
-        usual = max(min(_USUAL_SECONDS, _SHARE_OF_RUN * run_seconds), _SHORTEST_SECONDS, feedable)
+        usual = max(min(_USUAL_SECONDS, _SHARE_OF_RUN * run_seconds), _FIRST_SECONDS, feedable)
         # Guided self-scheduling: tasks shrink toward the end, so that all threads end together.
         share = blocks_left / threads
-        closing = max(share * self.block_seconds / 3, _SHORTEST_SECONDS / 2, feedable / 4)
+        closing = max(share * self.block_seconds / 3, _LAST_SECONDS, feedable / 4)
         timed = round(min(usual, closing) / self.block_seconds)
         return max(1, min(timed, math.ceil(share), _MOST_BLOCKS))

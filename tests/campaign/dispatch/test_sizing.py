@@ -32,6 +32,12 @@ def test_tasks_last_a_second_or_two_and_all_threads_end_together(block_seconds, 
     assert max(ends) - min(ends) <= max(block_seconds, 0.15) + 1e-6
 
 
+def test_a_run_of_a_few_seconds_has_few_tasks_and_none_holds_much_of_it():
+    durations, ends = simulate(500, 0.02, 2)
+    assert len(durations) <= 45
+    assert max(durations) <= max(ends) / 5
+
+
 def test_a_large_cluster_gets_no_more_tasks_than_a_driver_can_send():
     durations, ends = simulate(10**7, 0.01, 500)
     assert len(durations) / max(ends) < 200
