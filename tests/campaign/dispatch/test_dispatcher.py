@@ -32,7 +32,8 @@ def test_blocks_share_tasks_and_the_assignment_travels_once_to_each_worker(
         assignments.append(state)
         self.__dict__.update(state)
 
-    monkeypatch.setattr(sizing, "_SHORTEST_SECONDS", 5)  # as on a machine that is not busy
+    monkeypatch.setattr(sizing, "_FIRST_SECONDS", 5)  # as on a machine that is not busy
+    monkeypatch.setattr(sizing, "_LAST_SECONDS", 2.5)
     monkeypatch.setattr(task.Assignment, "__setstate__", count_arrival, raising=False)
     sweep.run(CONFIG, store, client)
     assert sorted(begun) == BLOCKS
