@@ -1,7 +1,8 @@
 """Where a sweep runs. A config never says; flags and cluster files do."""
 
+import logging
 from collections.abc import Callable
-from contextlib import AbstractContextManager, closing, suppress
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -57,6 +58,15 @@ Connect = Callable[[int], AbstractContextManager[Connection]]
 class Cluster:
     connect: Connect
     stall_seconds: float = 600.0
+
+
+def silent_dask() -> AbstractContextManager[None]:
+    """A cluster's `silence_logs` ends before its loop does, which may still log a traceback."""
+    try:
+        from distributed.utils import silence_logging_cmgr
+    except ImportError:  # it is not public
+        return nullcontext()
+    return silence_logging_cmgr(logging.CRITICAL)
 
 
 def borrowing(client: "Client") -> Connect:

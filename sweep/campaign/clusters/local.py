@@ -13,7 +13,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
-from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection, WorkLeft
+from sweep.campaign.clusters.connection import (
+    SHORT_LOGS,
+    Connect,
+    Connection,
+    WorkLeft,
+    silent_dask,
+)
 from sweep.campaign.clusters.local_process import (
     SILENT_SECONDS,
     NewProcess,
@@ -109,6 +115,7 @@ def _local_cluster(count: int) -> Iterator[Connection]:
         from sweep.campaign.clusters.dask_page import first_routes, serve_on_demand
 
         stack.enter_context(dask.config.set(SHORT_LOGS))
+        stack.enter_context(silent_dask())
         with dask.config.set(_SCHEDULER_SETTINGS | first_routes()):
             cluster = LocalCluster(
                 n_workers=0,

@@ -1,11 +1,14 @@
 """Workers on this machine."""
 
+import io
+import logging
 import sys
 from types import SimpleNamespace
 from urllib.request import urlopen
 
 import psutil
 import pytest
+from distributed.deploy.cluster import Cluster
 
 from sweep.campaign.clusters import local, local_process
 from sweep.campaign.clusters.connection import WorkLeft
@@ -37,6 +40,21 @@ def test_a_worker_behind_a_launcher_is_recognised_and_ended(tmp_path, monkeypatc
             return True
 
     wait_until(has_ended, "the worker has ended", 10)
+
+
+def test_dask_is_silent_until_its_loop_has_stopped(monkeypatch):
+    printed, close, logger = io.StringIO(), Cluster._close, logging.getLogger("distributed")
+
+    async def close_with_a_late_message(self):
+        await close(self)
+        logger.error("Batched Comm Closed")
+
+    monkeypatch.setattr(Cluster, "_close", close_with_a_late_message)
+    monkeypatch.setattr(logger, "handlers", [logging.StreamHandler(printed)])
+    with local.locally(1)(1):
+        pass
+    logger.error("the user's own cluster")
+    assert printed.getvalue() == "the user's own cluster\n"
 
 
 def children():

@@ -17,7 +17,13 @@ from sweep.campaign.clusters.batch.cluster_file import BatchSettings, at_home
 from sweep.campaign.clusters.batch.job_pool import JobPool
 from sweep.campaign.clusters.batch.jobs import JobQueue
 from sweep.campaign.clusters.batch.systems import SYSTEMS
-from sweep.campaign.clusters.connection import SHORT_LOGS, Connect, Connection, WorkLeft
+from sweep.campaign.clusters.connection import (
+    SHORT_LOGS,
+    Connect,
+    Connection,
+    WorkLeft,
+    silent_dask,
+)
 from sweep.campaign.clusters.dask_page import serve_on_demand
 from sweep.config.names import either
 from sweep.errors import ClusterError, InputError
@@ -57,6 +63,7 @@ def _batch_cluster(settings: BatchSettings, logs: Path, blocks: int) -> Iterator
         security = Security.temporary() if settings.tls else Security(require_encryption=False)
         keys = stack.enter_context(_key_files(security, folder)) if settings.tls else {}
         stack.enter_context(dask.config.set(SHORT_LOGS))
+        stack.enter_context(silent_dask())
         cluster = stack.enter_context(_scheduler(settings, security))
         serve_on_demand(cluster.scheduler)
         client = stack.enter_context(Client(cluster, set_as_default=False))
