@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from sweep.campaign.clusters.connection import Cluster
+from sweep.campaign.clusters.dask_import import import_dask
 from sweep.campaign.edits import is_edited, record_with_edits
 from sweep.campaign.planning.chunking import expected_cost, plan_layout
 from sweep.campaign.planning.disk_space import require_space
@@ -191,7 +192,7 @@ def _plan(spec: Spec, older_stores: Sequence[OlderStore]) -> tuple[Layout, float
 
 def _import_dask() -> None:
     with suppress(Exception):  # the cluster will try again, and report it
-        import distributed  # noqa: F401
+        import_dask()
 
 
 def _with_reuse(record: Record, older_stores: Sequence[OlderStore]) -> Record:

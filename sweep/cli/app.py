@@ -1,11 +1,7 @@
 """The `sweep` command: its subcommands, and errors as messages and exit codes."""
 
-import atexit
-import gc
 import io
-import os
 import sys
-from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -70,24 +66,8 @@ for _panel, _names in _COMMANDS.items():
         app.command(rich_help_panel=_panel, cls=_class)(getattr(_module, _name))
 
 
-def _workers_for(arguments: list[str]) -> AbstractContextManager[None]:
-    """Local workers start before the arguments are parsed, which is slow. A wrong guess is safe."""
-    flags = {argument.partition("=")[0] for argument in arguments}
-    if arguments[:1] != ["run"] or flags & {"--cluster", "--scheduler", "--help", "-h"}:
-        return nullcontext()
-    from sweep.campaign.clusters.local import starting_ahead
-
-    return starting_ahead()
-
-
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # σ on a terminal that lacks it
-    # Importing Dask makes many objects that live to the end; sifting them delays a run.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
-    # The kernel uses one thread, and OpenBLAS's others would spin while the workers start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with _workers_for(sys.argv[1:]):
-        app(prog_name="sweep")
+    app(prog_name="sweep")

@@ -113,7 +113,7 @@ def test_files_that_a_power_cut_spoilt_are_recomputed(
 KILLED_AT_EACH_STEP = """
 import itertools, os, shutil, signal, sys
 import sweep.campaign.dispatch.dispatcher, sweep.cli.commands.run
-from sweep.cli.app import main
+from sweep.__main__ import main
 
 def count(event, arguments, steps=itertools.count()):
     if event in ("os.rename", "os.link", "os.rmdir") and "out.zarr" in str(arguments[0]):

@@ -5,15 +5,18 @@ from pathlib import Path
 
 from sweep.campaign.clusters.batch.cluster_file import SchedulerSettings, read_cluster_file
 from sweep.campaign.clusters.connection import Connect
+from sweep.campaign.clusters.dask_import import import_dask
 from sweep.campaign.clusters.scheduler import connecting_to
 from sweep.errors import InputError, MissingExtraError
 
 
 def at_scheduler(address_or_scheduler_file: str) -> Connect:
+    import_dask("dask")
     return connecting_to(address_or_scheduler_file, Path())
 
 
 def from_cluster_file(path: Path) -> Connect:
+    import_dask("dask")
     settings = read_cluster_file(path)
     if isinstance(settings, SchedulerSettings):
         try:

@@ -20,6 +20,7 @@ from sweep.campaign.clusters.connection import (
     WorkLeft,
     silent_dask,
 )
+from sweep.campaign.clusters.dask_import import import_dask
 from sweep.campaign.clusters.local_process import (
     SILENT_SECONDS,
     NewProcess,
@@ -54,6 +55,7 @@ _started_ahead: ContextVar[list[NewProcess]] = ContextVar("started_ahead")
 
 
 def default_workers() -> int:
+    import_dask("dask", freeze=_is_command_line())
     from dask.system import CPU_COUNT  # knows of affinity and cgroups
 
     return int(CPU_COUNT)
@@ -96,6 +98,10 @@ def load_ahead(model: str, points: int) -> None:
         process.load(model, points)
 
 
+def _is_command_line() -> bool:
+    return _started_ahead.get(None) is not None
+
+
 @contextmanager
 def _local_cluster(count: int) -> Iterator[Connection]:
     with ExitStack() as stack:
@@ -109,6 +115,7 @@ def _local_cluster(count: int) -> Iterator[Connection]:
             return process
 
         first, *others = (start() for _ in range(count - copies))
+        import_dask(freeze=_is_command_line())
         import dask
         from distributed import Client, LocalCluster
 

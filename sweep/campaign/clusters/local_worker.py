@@ -8,6 +8,8 @@ import sys
 import threading
 from contextlib import suppress
 
+from sweep.campaign.clusters.dask_import import import_dask
+
 
 def _exit_with_driver() -> None:
     with suppress(OSError):  # a socket is reset if the driver left a reply unread
@@ -27,6 +29,14 @@ async def _serve(scheduler: str, name: str) -> None:
         memory_limit=0,
     ) as worker:
         await worker.finished()
+
+
+def _look_up_versions() -> None:
+    """Dask asks as a worker joins, and keeps the answer. The function is not public."""
+    with suppress(Exception):
+        from distributed.versions import get_versions
+
+        get_versions()
 
 
 def _load(name: str, points: int) -> None:
@@ -71,10 +81,10 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver decides
     gc.disable()
     # These take most of a second, which passes while the driver plans and starts its scheduler.
-    import distributed  # noqa: F401
-
+    import_dask()
     import sweep.campaign.dispatch.on_worker  # noqa: F401
 
+    _look_up_versions()
     while (request := sys.stdin.readline().split())[:1] == ["load"]:
         _load(request[1], int(request[2]))
     gc.freeze()

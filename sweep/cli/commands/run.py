@@ -1,5 +1,6 @@
 """`sweep run`."""
 
+import gc
 import shlex
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
@@ -67,6 +68,7 @@ def run(
     as_json: options.JsonOption = False,
 ) -> None:
     """Run a sweep, or resume it where it stopped."""
+    gc.freeze()  # what is imported so far lives to the end
     from sweep.api.run import chosen_cluster, read_config, run_config
     from sweep.campaign.clusters.local import load_ahead
     from sweep.cli.driving import driving, resume_command

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.config.sheets.coordinates import read_angles, read_coordinate_heading
 from sweep.core.formatting import counted, shown_span, shown_value
 from sweep.core.model import RUN_OPTIONS
 from sweep.core.quantities import Axis
@@ -66,8 +65,10 @@ def _as_stored(dim: Dimension, stored: Mapping[str, tuple[str, ...]]) -> Dimensi
     renamed = {f"label_{name}": name for name in free if f"label_{name}" not in stored}
     labels = {renamed.get(key, key): texts for key, texts in dim.labels.items()}
     extras = dict(dim.extras)
-    for name in dim.extras:
-        if name in stored and (heading := read_coordinate_heading(name)):
+    for name in (name for name in dim.extras if name in stored):
+        from sweep.config.sheets.coordinates import read_angles, read_coordinate_heading
+
+        if heading := read_coordinate_heading(name):
             angles = read_angles(stored[name], heading, lambda *_: None)
             if np.array_equal(angles, extras[name].values):
                 labels[name] = stored[name]
