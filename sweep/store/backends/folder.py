@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -21,6 +22,7 @@ _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EPERM)
 # File times are coarse: a file this young may change again without a new one.
 _SETTLED_SECONDS = 3
 _STALE_PAUSES = (0, 0.01, 0.1, 1)
+_MOST_CACHED_BYTES = 2**20
 
 _Result = TypeVar("_Result")
 
@@ -196,6 +198,15 @@ def _synced_file(path: Path) -> Iterator[Write]:
         yield write
         file.flush()
         os.fsync(file.fileno())
+        if file.tell() > _MOST_CACHED_BYTES:
+            _evict(file.fileno())
+
+
+def _evict(descriptor: int) -> None:
+    """The next file then reuses these pages, which is faster than taking others' memory."""
+    if sys.platform == "linux":
+        with suppress(OSError):  # it is only advice
+            os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def _publish(temporary: Path, target: Path) -> None:
