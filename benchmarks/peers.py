@@ -2,9 +2,10 @@
 
 Each is a whole program, start-up included, that leaves 1e8 amplitudes and phases on a RAM disk:
 xarray in Zarr, and pipefunc in its default pickle files. Both write without compression, as we do,
-and are spared checksums and fsync.
+and are spared checksums and fsync. A bare Dask program shows how much of our time is Dask's.
 """
 
+import math
 import sys
 from typing import Any
 
@@ -21,6 +22,7 @@ AXES = {
     "frequency": np.linspace(20e3, 500e3, 100),
     "distance": np.linspace(300e3, 4000e3, 1000),
 }
+POINTS = math.prod(map(len, AXES.values()))
 
 
 def at_frequency(frequency: Any) -> tuple[Any, Any]:
@@ -80,15 +82,26 @@ def compare() -> None:
         for name in PEERS:
             command = [sys.executable, "-m", "benchmarks.peers", name, str(folder / name)]
             trials[name] = fresh(folder / name, command)
-        times = in_turns(trials, repeats=7)
+        bare = folder / "bare"
+        trials["bare"] = fresh(
+            bare, [sys.executable, "-m", "benchmarks.support.bare_dask", str(bare)]
+        )
+        times = in_turns(trials, repeats=15)
         for variable, expected in sweep.open_store(ours).items():
             blocks = xr.open_zarr(folder / "xarray.map_blocks", consolidated=False)[variable]
             piped = np.concatenate(list(load_outputs(variable, run_folder=folder / "pipefunc")), 4)
-            for found in (blocks.values, piped):
+            raw = [np.fromfile(bare / f"{variable}-{i}") for i in range(len(AXES["frequency"]))]
+            stacked = np.stack([part.reshape(*expected.shape[:4], -1) for part in raw], 4)
+            for found in (blocks.values, piped, stacked):
                 assert np.allclose(found, expected.values, 2e-9, 2e-9), "the results differ"
     for name in PEERS:
         note = f"{times['sweep'].spread()} s against {times[name].spread()} s"
         row(f"sweep run / {name}, 1e8 points", times["sweep"] / times[name], most=0.75, note=note)
+    print(
+        f"bare Dask: {times['bare'].spread()} s, "
+        f"{(times['bare'] / times['pipefunc']).spread()} of pipefunc; "
+        f"sweep run takes {(times['sweep'] / times['bare']).spread()} of it"
+    )
 
 
 def main() -> None:
