@@ -128,7 +128,8 @@ def compare_outputs(folder: Path, place: str) -> None:
 def main() -> None:
     parts = sys.argv[1:] or ["1", "2", "3", "outputs", "disk"]
     with scratch() as folder:
-        print("sweep run / zarr-python only writing, 5e8 points, RAM disk")
+        if {"1", "2", "3"} & set(parts):
+            print("sweep run / zarr-python only writing, 5e8 points, RAM disk")
         for number, (name, axes) in enumerate(GRIDS.items(), 1):
             if str(number) in parts:
                 ratio, note = beside_bare_writing(folder, axes)
