@@ -24,7 +24,14 @@ def pickled_call(function: Callable[..., Any], *arguments: Any) -> Task:
 
 
 async def result_of(task: "Future[Any]") -> Any:
-    return await task
+    """Cancelling this must not reach Dask, which fetches results in shared batches.
+
+    A batch that is cancelled before it starts stays in the client, and fails every later result.
+    """
+    fetching = asyncio.ensure_future(task)
+    fetching.add_done_callback(lambda done: done.cancelled() or done.exception())  # or it is logged
+    await asyncio.wait([fetching])
+    return fetching.result()
 
 
 class Replies:
