@@ -11,6 +11,7 @@ from distributed.deploy.spec import ProcessInterface
 
 import sweep
 from sweep.campaign.clusters.connection import Connection
+from sweep.campaign.dispatch import dispatcher
 from sweep.store.status import read_status
 from tests.support import wait_until
 from tests.sweeps import small_config
@@ -60,7 +61,10 @@ class QueuedJob(ProcessInterface):
         await super().close()
 
 
-def test_time_in_the_queue_of_a_users_cluster_is_no_stall(store):
+def test_time_in_the_queue_of_a_users_cluster_is_no_stall(store, monkeypatch):
+    # The driver sees the end of the wait only at its next look, which must be well within 1 s.
+    monkeypatch.setattr(dispatcher, "_REPORT_SECONDS", 0.05)
+    monkeypatch.setattr(dispatcher, "_POLL_SECONDS", (0.02, 0.02))
     options = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
         SpecCluster(
