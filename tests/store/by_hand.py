@@ -88,3 +88,10 @@ def _write_block(backend, record, block):
             for name, values in spec.evaluate(layout.chunk_region(chunk)).items():
                 encoders[name].add(slot, values)
         return [encoder.finish() for encoder in encoders.values()]
+
+
+def writable_backend(location):
+    """As the attempt that holds the store has it."""
+    backend = open_backend(location)
+    backend.admit_only("first")
+    return backend.for_attempt("first")

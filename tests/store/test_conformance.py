@@ -20,16 +20,14 @@ from sweep.store.bookkeeping.lease import hold
 from sweep.store.reader import Store
 from sweep.store.recovery import recover
 from sweep.store.status import read_status
-from tests.store.by_hand import LENGTHS, write_store
+from tests.store.by_hand import LENGTHS, writable_backend, write_store
 from tests.support import SWEEP, sweep_command, wait_until
 from tests.sweeps import chunks_done, small_config, write_config
 
 
 @pytest.fixture
 def backend(location):
-    backend = open_backend(location)
-    backend.admit_only("first")
-    return backend.for_attempt("first")
+    return writable_backend(location)
 
 
 def plain_xarray(location):

@@ -8,14 +8,12 @@ import pytest
 
 from sweep.errors import StoreError
 from sweep.store.backends import folder
-from sweep.store.backends.location import open_backend
+from tests.store.by_hand import writable_backend
 
 
 @pytest.fixture
 def backend(store):
-    backend = open_backend(store)
-    backend.admit_only("first")
-    return backend.for_attempt("first")
+    return writable_backend(store)
 
 
 def send_twice(monkeypatch, name):

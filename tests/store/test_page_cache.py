@@ -7,7 +7,8 @@ import subprocess
 
 import pytest
 
-from sweep.store.backends.location import open_backend
+from tests.store.by_hand import writable_backend
+from tests.support import require
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "posix_fadvise"), reason="needs Linux")
 
@@ -16,9 +17,7 @@ LARGE = bytes(range(256)) * 2**14
 
 @pytest.fixture
 def backend(store):
-    backend = open_backend(store)
-    backend.admit_only("first")
-    return backend.for_attempt("first")
+    return writable_backend(store)
 
 
 def cached_bytes(path):
@@ -34,8 +33,8 @@ def can_evict(path):
     return cached_bytes(path) == 0
 
 
-@pytest.mark.skipif(not shutil.which("fincore"), reason="needs fincore, from util-linux")
 def test_a_large_file_leaves_the_cache_and_a_small_one_stays(backend, store, tmp_path):
+    require(shutil.which("fincore"), "needs fincore, from util-linux-extra")
     if not can_evict(tmp_path / "probe"):
         pytest.skip("this file system keeps its files in memory")
     backend.put("large", LARGE)

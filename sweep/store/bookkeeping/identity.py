@@ -65,7 +65,9 @@ def _as_stored(dim: Dimension, stored: Mapping[str, tuple[str, ...]]) -> Dimensi
     renamed = {f"label_{name}": name for name in free if f"label_{name}" not in stored}
     labels = {renamed.get(key, key): texts for key, texts in dim.labels.items()}
     extras = dict(dim.extras)
-    for name in (name for name in dim.extras if name in stored):
+    for name in dim.extras:
+        if name not in stored:
+            continue
         from sweep.config.sheets.coordinates import read_angles, read_coordinate_heading
 
         if heading := read_coordinate_heading(name):

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, sweep_command
 
 SCRIPT = """
 import gc, json, yaml
@@ -69,15 +69,9 @@ def test_an_import_that_fails_leaves_the_process_as_it_was(tmp_path):
     ids=" ".join,
 )
 @pytest.mark.parametrize("settings", ["distributed: [", "- a list"])
-def test_a_broken_file_of_dask_settings_is_named(arguments, settings, tmp_path):
+def test_a_broken_file_of_dask_settings_is_named(arguments, settings, store, tmp_path):
     (tmp_path / "site.yaml").write_text(settings)
     config = ROOT / "configs" / "quickstart.toml"
-    done = subprocess.run(
-        [sys.executable, "-m", "sweep", *arguments, config, "--store", tmp_path / "out.zarr"],
-        env=os.environ | {"DASK_CONFIG": str(tmp_path)},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 2
+    environment = os.environ | {"DASK_CONFIG": str(tmp_path)}
+    done = sweep_command(*arguments, config, "--store", store, expect=2, env=environment)
     assert "site.yaml" in done.stderr
-    assert "Traceback" not in done.stderr
